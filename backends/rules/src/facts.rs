@@ -1,0 +1,259 @@
+//! Facts in bulk: flat rows of ids, grouped by time point and predicate.
+
+use std::ops::RangeInclusive;
+
+use crate::{Id, PredicateId, Time};
+
+/// Rows of equal length, back to back.
+#[derive(Clone, Copy, Debug)]
+pub struct Rows<'a> {
+    cells: &'a [Id],
+    count: usize,
+    arity: usize,
+}
+
+impl<'a> Rows<'a> {
+    /// `count` rows that share the cells evenly. The count is needed since rows may be empty.
+    #[inline]
+    pub fn new(cells: &'a [Id], count: usize) -> Rows<'a> {
+        Rows { cells, count, arity: cells.len().checked_div(count).unwrap_or(0) }
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    /// Whether there are no rows.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// The length of each row.
+    #[inline]
+    pub fn arity(&self) -> usize {
+        self.arity
+    }
+
+    /// All cells.
+    #[inline]
+    pub fn cells(&self) -> &'a [Id] {
+        self.cells
+    }
+
+    /// One row.
+    #[inline]
+    pub fn row(&self, index: usize) -> &'a [Id] {
+        &self.cells[index * self.arity..][..self.arity]
+    }
+
+    /// The rows in order.
+    #[inline]
+    pub fn iter(self) -> impl ExactSizeIterator<Item = &'a [Id]> {
+        (0..self.count).map(move |index| self.row(index))
+    }
+}
+
+/// Some facts of one predicate at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Batch<'a> {
+    /// Their time point; `None` if they hold at every one, or belong to flat rules.
+    pub time: Option<Time>,
+    /// Their predicate.
+    pub predicate: PredicateId,
+    /// Their arguments.
+    pub rows: Rows<'a>,
+}
+
+/// Stands for no time in a [`Run`], where times are stored plus one so that it sorts first.
+const TIMELESS: u64 = 0;
+
+/// Consecutive rows of one column that share a time.
+#[derive(Clone, Copy, Debug)]
+struct Run {
+    time: u64,
+    column: u32,
+    count: u32,
+    start: usize,
+}
+
+/// Rows of one predicate in the order in which they came.
+#[derive(Clone, Debug)]
+struct Column {
+    predicate: PredicateId,
+    arity: usize,
+    cells: Vec<Id>,
+}
+
+/// A bag of facts; a fact may be in it twice. All rows of a predicate have one length.
+#[derive(Clone, Debug, Default)]
+pub struct Facts {
+    columns: Vec<Column>,
+    runs: Vec<Run>,
+    /// For each predicate, the run that ends its newest column, if rows may be added to it.
+    open: Vec<Option<usize>>,
+}
+
+impl Facts {
+    /// Adds a fact.
+    #[inline]
+    pub fn push(&mut self, time: Option<Time>, predicate: PredicateId, row: &[Id]) {
+        let time = time.map_or(TIMELESS, |time| time + 1);
+        let open = self.open.get(predicate.index()).copied().flatten();
+        let run = match open {
+            Some(run) if self.runs[run].time == time && self.runs[run].count < u32::MAX => run,
+            _ => self.open_run(time, predicate, row.len(), open),
+        };
+        let run = &mut self.runs[run];
+        run.count += 1;
+        let cells = &mut self.columns[run.column as usize].cells;
+        // Rows are too short for a call to `memcpy` to pay.
+        row.iter().for_each(|&id| cells.push(id));
+    }
+
+    fn open_run(
+        &mut self,
+        time: u64,
+        predicate: PredicateId,
+        arity: usize,
+        previous: Option<usize>,
+    ) -> usize {
+        let column = previous.map_or_else(
+            || {
+                self.columns.push(Column { predicate, arity, cells: Vec::new() });
+                self.columns.len() as u32 - 1
+            },
+            |run| self.runs[run].column,
+        );
+        self.runs.push(Run {
+            time,
+            column,
+            count: 0,
+            start: self.columns[column as usize].cells.len(),
+        });
+        if self.open.len() <= predicate.index() {
+            self.open.resize(predicate.index() + 1, None);
+        }
+        self.open[predicate.index()] = Some(self.runs.len() - 1);
+        self.runs.len() - 1
+    }
+
+    /// All facts, in batches. Those that a back end is handed come timeless first, then by time.
+    pub fn batches(&self) -> impl DoubleEndedIterator<Item = Batch<'_>> + Clone {
+        self.runs.iter().map(|run| self.batch(run))
+    }
+
+    /// The number of facts, repeats included.
+    pub fn len(&self) -> usize {
+        self.runs.iter().map(|run| run.count as usize).sum()
+    }
+
+    /// Whether there are no facts.
+    pub fn is_empty(&self) -> bool {
+        self.runs.is_empty()
+    }
+
+    #[inline]
+    fn batch(&self, run: &Run) -> Batch<'_> {
+        let Column { predicate, arity, ref cells } = self.columns[run.column as usize];
+        let count = run.count as usize;
+        let rows = Rows { cells: &cells[run.start..][..count * arity], count, arity };
+        Batch { time: run.time.checked_sub(1), predicate, rows }
+    }
+}
+
+/// The readers' and the compiler's side.
+#[doc(hidden)]
+impl Facts {
+    /// Adds the facts of a batch.
+    pub fn extend(&mut self, batch: Batch<'_>) {
+        batch.rows.iter().for_each(|row| self.push(batch.time, batch.predicate, row));
+    }
+
+    /// Takes over other facts without copying their rows.
+    pub fn append(&mut self, other: Facts) {
+        let shift = self.columns.len() as u32;
+        self.columns.extend(other.columns);
+        self.runs
+            .extend(other.runs.into_iter().map(|run| Run { column: run.column + shift, ..run }));
+    }
+
+    /// Orders the batches: timeless first, then by time.
+    pub fn sort(&mut self) {
+        self.runs.sort_by_key(|run| run.time);
+        self.open.clear();
+    }
+
+    /// The batches of sorted facts from `first` on, without the timeless ones.
+    pub fn batches_from(&self, first: Time) -> impl Iterator<Item = Batch<'_>> + Clone {
+        self.runs[self.runs.partition_point(|run| run.time <= first)..]
+            .iter()
+            .map(|run| self.batch(run))
+    }
+
+    /// Calls `visit` with all that sorted facts say of each of these time points that has any,
+    /// timeless facts included.
+    pub fn for_each_time_point<E>(
+        &self,
+        times: RangeInclusive<Time>,
+        mut visit: impl FnMut(&[Batch<'_>]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let timeless: Vec<Batch> =
+            self.batches().take_while(|batch| batch.time.is_none()).collect();
+        let mut timed = self.batches_from(*times.start()).peekable();
+        let mut batches = Vec::new();
+        let mut time = *times.start();
+        loop {
+            if timeless.is_empty() {
+                time = timed.peek().and_then(|batch| batch.time).unwrap_or(Time::MAX);
+            }
+            if time > *times.end() {
+                return Ok(());
+            }
+            batches.clear();
+            batches.extend(timeless.iter().map(|&batch| Batch { time: Some(time), ..batch }));
+            batches.extend(std::iter::from_fn(|| timed.next_if(|batch| batch.time == Some(time))));
+            visit(&batches)?;
+            time += 1;
+        }
+    }
+
+    /// The predicates that have a timed fact.
+    pub fn timed_predicates(&self) -> Vec<PredicateId> {
+        let mut is_timed = vec![false; self.columns.len()];
+        self.runs.iter().for_each(|run| is_timed[run.column as usize] |= run.time != TIMELESS);
+        self.columns
+            .iter()
+            .zip(is_timed)
+            .filter(|(_, is_timed)| *is_timed)
+            .map(|(column, _)| column.predicate)
+            .collect()
+    }
+
+    /// Moves each timed fact to another time, or drops it. Returns how many were dropped.
+    pub fn retime(&mut self, mut new_time: impl FnMut(Time) -> Option<Time>) -> usize {
+        let before = self.len();
+        self.open.clear();
+        self.runs.retain_mut(|run| {
+            run.time == TIMELESS || new_time(run.time - 1).map(|time| run.time = time + 1).is_some()
+        });
+        before - self.len()
+    }
+
+    /// Replaces every id, to move the facts to another dictionary.
+    pub fn translate(&mut self, mut new_id: impl FnMut(Id) -> Id) {
+        self.columns
+            .iter_mut()
+            .flat_map(|column| &mut column.cells)
+            .for_each(|id| *id = new_id(*id));
+    }
+
+    /// Removes all facts.
+    pub fn clear(&mut self) {
+        self.columns.clear();
+        self.runs.clear();
+        self.open.clear();
+    }
+}

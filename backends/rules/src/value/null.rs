@@ -1,0 +1,91 @@
+//! The identity and the labels of skolem nulls.
+//!
+//! A *trigger* is a rule with values for its frontier, known by a 100-bit digest of both. A label is
+//! that digest in 20 base-32 digits, then the index of the existential variable unless it is 0.
+
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::pool::occupy;
+
+const LABEL_DIGITS: usize = 20;
+pub(super) const DIGEST_BITS: u32 = 5 * LABEL_DIGITS as u32;
+const ALPHABET: &[u8; 32] = b"0123456789abcdefghijklmnopqrstuv";
+
+/// Interned digests. A trigger keeps its slot until it is swept.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Triggers {
+    digests: Vec<u128>,
+    free: Vec<u32>,
+    slots: HashTable<u32>,
+}
+
+impl Triggers {
+    /// The digest's slot, and whether it is new.
+    #[inline]
+    pub fn intern(&mut self, digest: u128) -> (u32, bool) {
+        let digests = &mut self.digests;
+        let is_same = |&slot: &u32| digests[slot as usize] == digest;
+        match self.slots.entry(digest as u64, is_same, |&slot| digests[slot as usize] as u64) {
+            Entry::Occupied(entry) => (*entry.get(), false),
+            Entry::Vacant(entry) => {
+                (*entry.insert(occupy(digests, &mut self.free, digest)).get(), true)
+            }
+        }
+    }
+
+    #[inline]
+    pub fn digest(&self, slot: u32) -> u128 {
+        self.digests[slot as usize]
+    }
+
+    pub fn live(&self) -> usize {
+        self.slots.len()
+    }
+
+    pub fn slot_count(&self) -> usize {
+        self.digests.len()
+    }
+
+    /// Most triggers die young, so the table is filled anew from those that are kept.
+    pub fn sweep(&mut self, keep: &[bool]) {
+        self.slots.clear();
+        self.free.clear();
+        let hash = |&slot: &u32| self.digests[slot as usize] as u64;
+        for slot in (0..self.digests.len() as u32).rev() {
+            if keep[slot as usize] {
+                self.slots.insert_unique(hash(&slot), slot, hash);
+            } else {
+                self.free.push(slot);
+            }
+        }
+    }
+}
+
+#[inline]
+pub(super) fn label_digits<const N: usize>(digest: u128) -> [u8; N] {
+    std::array::from_fn(|place| {
+        ALPHABET[(digest >> (5 * (LABEL_DIGITS - 1 - place))) as usize & 31]
+    })
+}
+
+#[inline]
+pub(super) fn write_label(digest: u128, variable: u16, out: &mut Vec<u8>) {
+    out.extend_from_slice(&label_digits::<LABEL_DIGITS>(digest));
+    if variable > 0 {
+        out.extend_from_slice(itoa::Buffer::new().format(variable).as_bytes());
+    }
+}
+
+/// The inverse of [`write_label`]: a null that we printed is the same null when it is read back.
+pub(super) fn parse_label(label: &str) -> Option<(u128, u16)> {
+    let (digits, suffix) = label.split_at_checked(LABEL_DIGITS)?;
+    let digest = digits.bytes().try_fold(0u128, |digest, digit| {
+        Some(digest << 5 | ALPHABET.iter().position(|&letter| letter == digit)? as u128)
+    })?;
+    match suffix.as_bytes() {
+        [] => Some((digest, 0)),
+        [b'1'..=b'9', ..] => Some((digest, suffix.parse().ok()?)),
+        _ => None,
+    }
+}

@@ -1,0 +1,338 @@
+//! Exact decimals. Decimal crates round a sum or product that does not fit, and we must refuse it.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+use ethnum::I256;
+
+const DIGITS: u32 = 28;
+const MANTISSA_LIMIT: i128 = 10i128.pow(DIGITS);
+const QUOTIENT_SCALE: u32 = 9;
+
+/// An exact decimal of up to 28 digits.
+//
+// It is `mantissa / 10^scale` in lowest terms, so equal numbers have equal fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Number {
+    mantissa: i128,
+    scale: u32,
+}
+
+/// The exact result of a calculation has more than 28 digits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the result has more than 28 digits")]
+pub struct Overflow;
+
+/// Why a text is no [`Number`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NumberError {
+    /// It is not written as a number.
+    #[error("not a number")]
+    Malformed,
+    /// It would have to be rounded.
+    #[error("a number has at most 28 digits")]
+    TooManyDigits,
+}
+
+fn power_of_ten(exponent: u32) -> I256 {
+    match 10i128.checked_pow(exponent) {
+        Some(power) => power.into(),
+        None => I256::new(10).pow(exponent),
+    }
+}
+
+impl Number {
+    /// The number `mantissa / 10^scale`.
+    pub fn new(mut mantissa: i128, mut scale: u32) -> Result<Number, Overflow> {
+        // Dividing 128 bits is slow, and most numbers are small.
+        let ends_in_zero = |n: i128| i64::try_from(n).map_or_else(|_| n % 10 == 0, |n| n % 10 == 0);
+        if mantissa == 0 {
+            scale = 0;
+        }
+        while scale > 0 && ends_in_zero(mantissa) {
+            mantissa /= 10;
+            scale -= 1;
+        }
+        let fits = mantissa.unsigned_abs() < MANTISSA_LIMIT.unsigned_abs() && scale <= DIGITS;
+        if fits { Ok(Number { mantissa, scale }) } else { Err(Overflow) }
+    }
+
+    pub(super) fn from_lowest_terms(mantissa: i128, scale: u32) -> Number {
+        Number { mantissa, scale }
+    }
+
+    fn narrow(mut mantissa: I256, mut scale: u32) -> Result<Number, Overflow> {
+        loop {
+            match i128::try_from(mantissa) {
+                Ok(mantissa) => return Number::new(mantissa, scale),
+                Err(_) if scale > 0 && mantissa % 10 == 0 => {
+                    mantissa /= 10;
+                    scale -= 1;
+                }
+                Err(_) => return Err(Overflow),
+            }
+        }
+    }
+
+    /// The digits, without the decimal point.
+    pub fn mantissa(self) -> i128 {
+        self.mantissa
+    }
+
+    /// How many digits follow the decimal point. The last of them is never zero.
+    pub fn scale(self) -> u32 {
+        self.scale
+    }
+
+    /// The number, if it is whole.
+    pub fn as_integer(self) -> Option<i128> {
+        (self.scale == 0).then_some(self.mantissa)
+    }
+
+    /// The number, if it is a 64-bit integer whose negation is one too.
+    pub fn as_i64(self) -> Option<i64> {
+        i64::try_from(self.as_integer()?).ok().filter(|&integer| integer != i64::MIN)
+    }
+
+    fn at_scale(self, scale: u32) -> I256 {
+        I256::new(self.mantissa) * power_of_ten(scale - self.scale)
+    }
+
+    /// The exact sum.
+    pub fn plus(self, other: Number) -> Result<Number, Overflow> {
+        let scale = self.scale.max(other.scale);
+        Number::narrow(self.at_scale(scale) + other.at_scale(scale), scale)
+    }
+
+    /// The exact difference.
+    pub fn minus(self, other: Number) -> Result<Number, Overflow> {
+        self.plus(Number { mantissa: -other.mantissa, ..other })
+    }
+
+    /// The exact product.
+    pub fn times(self, other: Number) -> Result<Number, Overflow> {
+        Number::narrow(I256::new(self.mantissa) * other.mantissa, self.scale + other.scale)
+    }
+
+    /// The quotient, rounded half to even at nine places, or `None` if `other` is zero.
+    pub fn divided_by(self, other: Number) -> Result<Option<Number>, Overflow> {
+        if other.mantissa == 0 {
+            return Ok(None);
+        }
+        let scale = self.scale.max(other.scale);
+        rounded_quotient(self.at_scale(scale), other.at_scale(scale)).map(Some)
+    }
+
+    /// Appends the number in plain notation.
+    #[doc(hidden)]
+    pub fn write(self, out: &mut Vec<u8>) {
+        if self.mantissa < 0 {
+            out.push(b'-');
+        }
+        let mut buffer = itoa::Buffer::new();
+        let digits = buffer.format(self.mantissa.unsigned_abs()).as_bytes();
+        let scale = self.scale as usize;
+        let (whole, fraction) = digits.split_at(digits.len().saturating_sub(scale));
+        out.extend_from_slice(if whole.is_empty() { b"0" } else { whole });
+        if scale > 0 {
+            out.push(b'.');
+            out.resize(out.len() + scale - fraction.len(), b'0');
+            out.extend_from_slice(fraction);
+        }
+    }
+}
+
+fn rounded_quotient(dividend: I256, divisor: I256) -> Result<Number, Overflow> {
+    let sign = dividend.signum() * divisor.signum();
+    let scaled = dividend.abs().checked_mul(power_of_ten(QUOTIENT_SCALE)).ok_or(Overflow)?;
+    let (quotient, remainder) = scaled.div_rem(divisor.abs());
+    let round_up = match (remainder * I256::new(2)).cmp(&divisor.abs()) {
+        Ordering::Less => false,
+        Ordering::Equal => quotient & 1 == 1,
+        Ordering::Greater => true,
+    };
+    Number::narrow(sign * (quotient + i128::from(round_up)), QUOTIENT_SCALE)
+}
+
+impl Ord for Number {
+    fn cmp(&self, other: &Number) -> Ordering {
+        if self.scale == other.scale {
+            return self.mantissa.cmp(&other.mantissa);
+        }
+        let scale = self.scale.max(other.scale);
+        self.at_scale(scale).cmp(&other.at_scale(scale))
+    }
+}
+
+impl PartialOrd for Number {
+    fn partial_cmp(&self, other: &Number) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl From<i64> for Number {
+    fn from(integer: i64) -> Number {
+        Number { mantissa: integer.into(), scale: 0 }
+    }
+}
+
+/// Reads an optional sign, digits with an optional point, and an optional exponent.
+impl FromStr for Number {
+    type Err = NumberError;
+
+    fn from_str(text: &str) -> Result<Number, NumberError> {
+        fn split_sign(text: &str) -> (i128, &str) {
+            match text.strip_prefix('-') {
+                Some(rest) => (-1, rest),
+                None => (1, text.strip_prefix('+').unwrap_or(text)),
+            }
+        }
+        let (sign, unsigned) = split_sign(text);
+        let (digits, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+        let (exponent_sign, exponent) = split_sign(exponent);
+        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+        let all_digits =
+            [whole, fraction, exponent].iter().all(|part| part.bytes().all(|b| b.is_ascii_digit()));
+        if !all_digits || exponent.is_empty() || whole.len() + fraction.len() == 0 {
+            return Err(NumberError::Malformed);
+        }
+
+        // Zeros are held back until a digit follows, so that trailing ones cannot overflow.
+        let shifted = |n: i128, places: u32| n.checked_mul(10i128.checked_pow(places)?);
+        let (mut mantissa, mut zeros) = (0i128, 0u32);
+        for digit in whole.bytes().chain(fraction.bytes()).skip_while(|&digit| digit == b'0') {
+            zeros = zeros.saturating_add(1);
+            if digit != b'0' {
+                let next =
+                    shifted(mantissa, zeros).and_then(|n| n.checked_add((digit - b'0').into()));
+                (mantissa, zeros) = (next.ok_or(NumberError::TooManyDigits)?, 0);
+            }
+        }
+        if mantissa == 0 {
+            return Ok(Number::default());
+        }
+        let scaled = || {
+            let exponent = exponent_sign * i128::from(exponent.parse::<u32>().ok()?);
+            let scale = fraction.len() as i128 - i128::from(zeros) - exponent;
+            let mantissa = shifted(mantissa, u32::try_from((-scale).max(0)).ok()?)?;
+            Number::new(sign * mantissa, u32::try_from(scale.max(0)).ok()?).ok()
+        };
+        scaled().ok_or(NumberError::TooManyDigits)
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut spelling = Vec::new();
+        self.write(&mut spelling);
+        f.write_str(&String::from_utf8_lossy(&spelling))
+    }
+}
+
+/// A running total, wide enough that only the final result can overflow, whatever the order.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sum {
+    total: I256,
+    scale: u32,
+    terms: u64,
+}
+
+impl Sum {
+    /// Adds a term.
+    pub fn add(&mut self, term: Number) {
+        if term.scale > self.scale {
+            self.total *= power_of_ten(term.scale - self.scale);
+            self.scale = term.scale;
+        }
+        self.total += term.at_scale(self.scale);
+        self.terms += 1;
+    }
+
+    /// Takes back a term that was added.
+    pub fn remove(&mut self, term: Number) {
+        self.total -= term.at_scale(self.scale);
+        self.terms -= 1;
+    }
+
+    /// The sum of the terms.
+    pub fn total(&self) -> Result<Number, Overflow> {
+        Number::narrow(self.total, self.scale)
+    }
+
+    /// Their mean, rounded like a quotient, or `None` if there are none.
+    pub fn mean(&self) -> Result<Option<Number>, Overflow> {
+        if self.terms == 0 {
+            return Ok(None);
+        }
+        rounded_quotient(self.total, power_of_ten(self.scale) * I256::from(self.terms)).map(Some)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn number(text: &str) -> Number {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn spellings_of_one_number_print_alike() {
+        let long_zeros = format!("1.{}", "0".repeat(60));
+        let spellings = [
+            ("1.50", "1.5"),
+            ("-0.0", "0"),
+            ("007", "7"),
+            ("1e3", "1000"),
+            ("+.5", "0.5"),
+            ("-12.5E-3", "-0.0125"),
+            ("100", "100"),
+            ("0e99999999999", "0"),
+            (&long_zeros, "1"),
+        ];
+        for (written, printed) in spellings {
+            assert_eq!(number(written).to_string(), printed);
+        }
+    }
+
+    #[test]
+    fn nothing_is_rounded_on_reading() {
+        assert_eq!(number(&"9".repeat(28)).to_string(), "9".repeat(28));
+        for text in
+            ["1e28", "1e-29", "1.0000000000000000000000000001", "1e99999999999", &"9".repeat(50)]
+        {
+            assert_eq!(text.parse::<Number>(), Err(NumberError::TooManyDigits), "{text}");
+        }
+        for text in ["", "-", ".", "1e", "1.2.3", "--1", "0x1", "1 "] {
+            assert_eq!(text.parse::<Number>(), Err(NumberError::Malformed), "{text}");
+        }
+    }
+
+    #[test]
+    fn quotients_round_half_to_even() {
+        let cases = [
+            ("2", "3", "0.666666667"),
+            ("-2", "3", "-0.666666667"),
+            ("0.000000001", "2", "0"),
+            ("0.000000003", "2", "0.000000002"),
+            ("0.000000005", "-2", "-0.000000002"),
+        ];
+        for (a, b, quotient) in cases {
+            assert_eq!(number(a).divided_by(number(b)), Ok(Some(number(quotient))));
+        }
+        assert_eq!(number("1").divided_by(number("0")), Ok(None));
+    }
+
+    #[test]
+    fn only_results_overflow() {
+        assert_eq!(number("1e27").plus(number("0.1")), Err(Overflow));
+        assert_eq!(number("1e-15").times(number("1e-15")), Err(Overflow));
+        let mut sum = Sum::default();
+        for term in ["9e27", "9e27", "1e-28", "-9e27", "-9e27"] {
+            sum.add(number(term));
+        }
+        assert_eq!(sum.total(), Ok(number("1e-28")));
+    }
+}
