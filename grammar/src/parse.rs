@@ -1,0 +1,136 @@
+//! Runs the parser, and recovers so that one run finds all independent errors.
+
+use elarsc_rules::Span;
+use lalrpop_util::ParseError;
+
+use crate::ast::{Literal, Spanned, Statement};
+use crate::error::Stuck;
+use crate::grammar::{BodyParser, ProgramParser};
+use crate::{Lexeme, SyntaxError, SyntaxErrorKind, Token, limits, notation, tokenize};
+
+const PERIOD: Token<'static> = Token::Symbol(".");
+/// A missing period hides the next statement, so it is supplied and the text is parsed again.
+const MAX_PASSES: usize = 10;
+/// Past this many errors the text is hardly a program, and reading on costs time.
+const MAX_ERRORS: usize = 1000;
+
+/// The statements that could be read, and an error for each that could not.
+pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxError>) {
+    let mut errors = Vec::new();
+    let mut lexemes = screen(text, &mut errors);
+    let mut pass = 0;
+    loop {
+        pass += 1;
+        let mut recoveries = Vec::new();
+        let parsed = ProgramParser::new().parse(&mut recoveries, feed(&lexemes));
+        let failures = recoveries
+            .into_iter()
+            .map(|recovery| recovery.error)
+            .chain(parsed.as_ref().err().cloned());
+        let found: Vec<_> =
+            failures.take(MAX_ERRORS).map(|error| explain(text, 0, &lexemes, error)).collect();
+        let (missing, others): (Vec<_>, Vec<_>) =
+            found.into_iter().partition(|error| error.kind == SyntaxErrorKind::MissingPeriod);
+        let is_final = missing.is_empty() || pass == MAX_PASSES;
+        lexemes.extend(missing.iter().map(|error| supplied_period(error.labels[0].0.end)));
+        errors.extend(missing);
+        if is_final {
+            errors.extend(others);
+            return (parsed.unwrap_or_default(), errors);
+        }
+        lexemes.sort_by_key(|lexeme| lexeme.span);
+    }
+}
+
+/// A rule's body on its own, whose first byte has the offset `base`. It may end in a period.
+pub fn parse_body(text: &str, base: usize) -> Result<Vec<Literal<'_>>, SyntaxError> {
+    let mut lexemes: Vec<_> = tokenize(text, base).collect();
+    lexemes.pop_if(|last| last.token == PERIOD);
+    limits::check(&lexemes)?;
+    notation::check(&lexemes)?;
+    BodyParser::new()
+        .parse(&mut Vec::new(), feed(&lexemes))
+        .map_err(|error| explain(text, base, &lexemes, error))
+}
+
+fn feed<'s>(lexemes: &[Lexeme<'s>]) -> impl Iterator<Item = Result<(usize, Token<'s>, usize), ()>> {
+    lexemes.iter().map(|lexeme| Ok((lexeme.span.start, lexeme.token, lexeme.span.end)))
+}
+
+fn supplied_period(at: usize) -> Lexeme<'static> {
+    Lexeme { token: PERIOD, text: ".", span: Span { start: at, end: at } }
+}
+
+/// The tokens of all statements that are within the limits and use no foreign notation.
+fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
+    let mut lexemes: Vec<Lexeme> = Vec::new();
+    let mut start = 0;
+    let mut tokens = tokenize(text, 0).peekable();
+    while errors.len() < MAX_ERRORS
+        && let Some(lexeme) = tokens.next()
+    {
+        if let Some(error) = notation::foreign_comment(&lexeme) {
+            errors.push(error);
+            continue;
+        }
+        let ends = lexeme.token == PERIOD && !notation::is_open_quantifier(&lexemes[start..]);
+        // An open string has swallowed the rest of its line, where the period most likely was.
+        let ends = ends || lexeme.is_open_string() && lexeme.text.trim_end().ends_with('.');
+        lexemes.push(lexeme);
+        if ends || tokens.peek().is_none() {
+            let statement = &lexemes[start..];
+            if let Err(error) = limits::check(statement).and_then(|()| notation::check(statement)) {
+                errors.push(error);
+                lexemes.truncate(start);
+            }
+            start = lexemes.len();
+        }
+    }
+    lexemes.truncate(start);
+    // Recovery needs a period to stop at.
+    if let Some(last) = lexemes.last().filter(|last| last.token != PERIOD) {
+        errors.extend(is_complete(&lexemes).then(|| SyntaxError::missing_period(last, None)));
+        lexemes.push(supplied_period(last.span.end));
+    }
+    lexemes
+}
+
+/// Whether a period is all that the last statement lacks.
+fn is_complete(lexemes: &[Lexeme<'_>]) -> bool {
+    let start =
+        lexemes.iter().rposition(|lexeme| lexeme.token == PERIOD).map_or(0, |period| period + 1);
+    let mut statement = lexemes[start..].to_vec();
+    statement.push(supplied_period(0));
+    let mut recoveries = Vec::new();
+    ProgramParser::new().parse(&mut recoveries, feed(&statement)).is_ok() && recoveries.is_empty()
+}
+
+/// The one place where the parser's errors become ours.
+fn explain(
+    text: &str,
+    base: usize,
+    lexemes: &[Lexeme<'_>],
+    error: ParseError<usize, Token<'_>, ()>,
+) -> SyntaxError {
+    let (at, expected) = match error {
+        ParseError::UnrecognizedToken { token: (start, _, end), expected } => {
+            (Span { start, end }, expected)
+        }
+        ParseError::ExtraToken { token: (start, _, end) } => (Span { start, end }, Vec::new()),
+        ParseError::UnrecognizedEof { expected, .. } => {
+            (Span { start: usize::MAX, end: usize::MAX }, expected)
+        }
+        ParseError::InvalidToken { .. } | ParseError::User { .. } => {
+            unreachable!("the lexer never fails")
+        }
+    };
+    let (before, after) = lexemes.split_at(lexemes.partition_point(|lexeme| lexeme.span < at));
+    let start =
+        before.iter().rposition(|lexeme| lexeme.token == PERIOD).map_or(0, |period| period + 1);
+    let end = after
+        .iter()
+        .position(|lexeme| lexeme.token == PERIOD)
+        .map_or(after.len(), |period| period + 1);
+    let expected = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+    Stuck { text, base, before: &before[start..], after: &after[..end], expected }.explain()
+}
