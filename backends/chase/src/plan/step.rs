@@ -1,0 +1,91 @@
+//! The steps of a plan. Each binds or tests registers, and runs the steps after it for each outcome.
+
+use elarsc_rules::{Bounds, Comparison, Constraint, Function, Var};
+
+use super::{Source, Value};
+use crate::store::TableId;
+
+#[derive(Debug, Default)]
+pub struct Plan {
+    pub steps: Vec<Step>,
+    /// The indexes that must be up to date.
+    pub indexes: Vec<usize>,
+    /// The sizes of the reads' tables that it was made for.
+    pub sizes: Vec<u32>,
+}
+
+/// How long a step goes on offering outcomes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Repeat {
+    All,
+    /// Nothing that is bound from here on is wanted, so one match of the rest is enough.
+    UntilFound,
+    /// What this step binds is never used, so all its outcomes are alike.
+    Once,
+}
+
+#[derive(Debug)]
+pub enum Step {
+    /// The rows of an atom, from one table after the other.
+    Scan(Vec<Access>, Repeat),
+    Times(Var, Bounds, Repeat),
+    Check(Constraint),
+    Compare(Value, Comparison, Value),
+    Assign(Var, Value),
+    Not(Vec<Step>),
+    Aggregate {
+        fixed: Vec<Var>,
+        result: Outcome,
+        function: Function,
+        arity: usize,
+        steps: Vec<Step>,
+    },
+    Sliding {
+        fixed: Vec<Var>,
+        result: Outcome,
+        state: usize,
+    },
+    /// Two atoms bind the same variables. Both orders follow, as scan, scan, skip, scan, scan, and
+    /// the one that starts with fewer rows is taken. That keeps cyclic joins on skewed data fast.
+    Smaller,
+    /// Jumps over the second order of [`Step::Smaller`].
+    Skip,
+    /// Ends a rule's plan.
+    Derive,
+    /// Ends a negation's plan.
+    Found,
+    /// Ends an aggregate's plan.
+    Collect(Vec<Var>),
+}
+
+/// What becomes of an aggregate's result.
+#[derive(Clone, Copy, Debug)]
+pub enum Outcome {
+    Binds(Var),
+    Equals(Var),
+}
+
+/// One way to get at the matching rows of a table.
+#[derive(Debug)]
+pub struct Access {
+    pub table: TableId,
+    /// The read whose range of rows and whose window apply; `None` for a complete background.
+    pub read: Option<(usize, Source)>,
+    pub method: Method,
+    pub key: Vec<Var>,
+    /// Columns to load into registers, and then columns that must equal registers.
+    pub binds: Vec<(usize, Var)>,
+    pub checks: Vec<(usize, Var)>,
+    /// A background fact holds at each time that is asked for.
+    pub times: Option<(Var, Bounds, Repeat)>,
+}
+
+#[derive(Debug)]
+pub enum Method {
+    /// Every row.
+    Full,
+    /// The key is the whole row.
+    Member,
+    Chained(usize),
+    Ordered(usize, Bounds),
+}

@@ -1,0 +1,122 @@
+//! Indexes on some columns of a table. They are brought up to date before a join that uses them.
+
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
+
+use elarsc_rules::{Id, Time};
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+
+use super::TableId;
+use super::table::{Table, hash, reset};
+
+const NO_ROW: u32 = u32::MAX;
+
+/// The rows that share a key.
+#[derive(Clone, Copy, Debug)]
+pub struct Group {
+    /// The newest in a chained index; in an ordered one the oldest, which names the group.
+    row: u32,
+    pub count: u32,
+}
+
+#[derive(Debug)]
+enum Members {
+    /// For each row, the next older one with its key.
+    Chained(Vec<u32>),
+    /// Group, time and row, for ranges of time.
+    Ordered(BTreeSet<(u32, Time, u32)>),
+}
+
+#[derive(Debug)]
+pub struct Index {
+    pub table: TableId,
+    columns: Vec<usize>,
+    groups: HashTable<Group>,
+    members: Members,
+    indexed: u32,
+    epoch: u64,
+}
+
+impl Index {
+    pub fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
+        let members =
+            if by_time { Members::Ordered(BTreeSet::new()) } else { Members::Chained(Vec::new()) };
+        Index { table, columns, groups: HashTable::new(), members, indexed: 0, epoch: 0 }
+    }
+
+    pub fn catch_up(&mut self, table: &Table) {
+        if self.epoch != table.epoch() {
+            (self.epoch, self.indexed) = (table.epoch(), 0);
+            reset(&mut self.groups);
+            match &mut self.members {
+                Members::Chained(older) => older.clear(),
+                Members::Ordered(rows) => rows.clear(),
+            }
+        }
+        let key = |row: u32| {
+            let row = table.row(row);
+            self.columns.iter().map(move |&column| row[column])
+        };
+        let mut unordered = Vec::new();
+        for row in self.indexed..table.len() {
+            let entry = self.groups.entry(
+                hash(key(row)),
+                |group| key(group.row).eq(key(row)),
+                |group| hash(key(group.row)),
+            );
+            let previous = match &entry {
+                Entry::Occupied(entry) => entry.get().row,
+                Entry::Vacant(_) => NO_ROW,
+            };
+            let group = entry.or_insert(Group { row, count: 0 }).into_mut();
+            group.count += 1;
+            match &mut self.members {
+                Members::Chained(older) => {
+                    older.push(previous);
+                    group.row = row;
+                }
+                Members::Ordered(_) => unordered.push((group.row, table.time(row), row)),
+            }
+        }
+        match &mut self.members {
+            // Building a tree from all its entries at once is much faster than inserting them.
+            Members::Ordered(rows) if rows.is_empty() => *rows = unordered.into_iter().collect(),
+            Members::Ordered(rows) => rows.extend(unordered),
+            Members::Chained(_) => {}
+        }
+        self.indexed = table.len();
+    }
+
+    #[inline]
+    pub fn group(&self, table: &Table, key: impl Iterator<Item = Id> + Clone) -> Option<Group> {
+        let is_same = |group: &Group| {
+            let row = table.row(group.row);
+            self.columns.iter().zip(key.clone()).all(|(&column, id)| row[column] == id)
+        };
+        self.groups.find(hash(key.clone()), is_same).copied()
+    }
+
+    /// The rows of a group of a chained index, newest first.
+    #[inline]
+    pub fn chain(&self, group: Group) -> impl Iterator<Item = u32> {
+        let older = match &self.members {
+            Members::Chained(older) => &older[..],
+            Members::Ordered(_) => &[],
+        };
+        std::iter::successors(Some(group.row), |&row| {
+            older.get(row as usize).copied().filter(|&row| row != NO_ROW)
+        })
+    }
+
+    /// The rows of a group of an ordered index whose times lie in the range.
+    pub fn during(&self, group: Group, times: RangeInclusive<Time>) -> impl Iterator<Item = u32> {
+        let rows = match &self.members {
+            Members::Ordered(rows) if !times.is_empty() => {
+                Some(rows.range((group.row, *times.start(), 0)..=(group.row, *times.end(), NO_ROW)))
+            }
+            _ => None,
+        };
+        rows.into_iter().flatten().map(|&(_, _, row)| row)
+    }
+}
