@@ -1,0 +1,133 @@
+//! VLog, and its fork GLog, both under `mat` with the skolem chase: their other modes lose facts.
+
+use std::path::Path;
+
+use elarsc_rules::{Atom, Capabilities, EmittedFile, Literal, LiteralKind, Term};
+
+use crate::engine::{Engine, Job};
+use crate::process::Finished;
+use crate::results::{PLAIN_CSV, ResultFormat};
+use crate::syntax::{self, join};
+use crate::tokens::Spelling;
+
+pub struct VLog {
+    programs: &'static [&'static str],
+    how_to_install: &'static str,
+    status: &'static str,
+}
+
+pub const VLOG: VLog = VLog {
+    programs: &["vlog"],
+    how_to_install: "build it from https://github.com/karmaresearch/vlog, and put `vlog` on PATH",
+    status: "tested with commit 10e23c7",
+};
+
+pub const GLOG: VLog = VLog {
+    programs: &["glog"],
+    how_to_install: "build it from https://github.com/karmaresearch/glog, and put `glog` on PATH",
+    status: "tested with commit 69d4842",
+};
+
+/// No file means no facts, so a run that wrote nothing would pass for one without answers. This
+/// predicate always has a fact.
+const PROOF_OF_WORK: &str = "finished";
+
+impl Engine for VLog {
+    fn name(&self) -> &'static str {
+        self.programs[0]
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        let mut capabilities = Capabilities::default();
+        (capabilities.negation, capabilities.max_width) = (true, Some(250));
+        capabilities
+    }
+
+    /// GLog would turn a number in the data into another value than the same number in a rule.
+    fn spelling(&self) -> Spelling {
+        let is_null = |field: &[u8]| {
+            field
+                .split(|&byte| byte == b'_')
+                .map(|part| !part.is_empty() && part.iter().all(u8::is_ascii_digit))
+                .eq([true; 3])
+        };
+        Spelling { has_integers: false, is_null }
+    }
+
+    fn files(&self, job: &Job<'_>) -> Vec<EmittedFile> {
+        let tables = job
+            .tables()
+            .into_iter()
+            .map(|(predicate, rows)| (job.names.predicate(predicate), rows));
+        let (mut files, mut configuration) = (Vec::new(), String::new());
+        for (number, (name, rows)) in tables.chain([("started", b"n0\n".to_vec())]).enumerate() {
+            let settings =
+                [("predname", name), ("type", "INMEMORY"), ("param0", "data"), ("param1", name)];
+            configuration
+                .extend(settings.map(|(key, value)| format!("EDB{number}_{key}={value}\n")));
+            files.push(EmittedFile::new(format!("data/{name}.csv"), rows));
+        }
+        // A head variable that the body lacks is existential.
+        let rules = syntax::rules(job, "//", |rule, variables| {
+            let literal = |literal: &Literal| match &literal.kind {
+                LiteralKind::Atom(positive) => atom(positive, variables, job),
+                _ => format!(
+                    "~{}",
+                    join(literal.nested().iter().filter_map(Literal::atom), "", |negated| atom(
+                        negated, variables, job
+                    ))
+                ),
+            };
+            format!(
+                "{} :- {}",
+                atom(&rule.head[0], variables, job),
+                join(&rule.body, ", ", literal)
+            )
+        });
+        let rules = format!(
+            "{rules}\n// shows that the run got to write its results\n{PROOF_OF_WORK}(X) :- started(X)\n"
+        );
+        files.extend([
+            EmittedFile::new("edb.conf", configuration),
+            EmittedFile::new("rules.dlog", rules),
+        ]);
+        files
+    }
+
+    fn programs(&self) -> &'static [&'static str] {
+        self.programs
+    }
+
+    fn arguments(&self, _: &Path) -> Vec<String> {
+        let arguments = "mat --restrictedChase 0 --edb edb.conf --rules rules.dlog --storemat_path out --storemat_format csv --logLevel error";
+        arguments.split(' ').map(str::to_owned).collect()
+    }
+
+    fn how_to_install(&self) -> &'static str {
+        self.how_to_install
+    }
+
+    fn status(&self) -> &'static str {
+        self.status
+    }
+
+    fn has_complained(&self, finished: &Finished, folder: &Path) -> bool {
+        finished.stderr.contains("ERROR") || !folder.join(self.result_file(PROOF_OF_WORK)).exists()
+    }
+
+    fn result_file(&self, name: &str) -> String {
+        format!("out/{name}")
+    }
+
+    fn result_format(&self) -> ResultFormat {
+        ResultFormat { omits_empty_files: true, ..PLAIN_CSV }
+    }
+}
+
+fn atom(atom: &Atom, variables: &[String], job: &Job<'_>) -> String {
+    let term = |term: &Term| match term {
+        Term::Var(var) => variables[var.index()].clone(),
+        Term::Value(value) => job.tokens.constant(value),
+    };
+    format!("{}({})", job.names.predicate(atom.predicate), join(&atom.args, ",", term))
+}

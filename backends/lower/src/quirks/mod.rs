@@ -1,0 +1,50 @@
+//! Keeps rules within the subset that an engine reads and gets right.
+
+mod definitions;
+mod frontiers;
+mod heads;
+mod inputs;
+mod repeats;
+mod unit;
+
+use elarsc_rules::{Atom, Capabilities, Literal, Problem, Refusal, distinct};
+
+pub fn apply(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), Refusal> {
+    problem.rules.rules.iter_mut().for_each(definitions::orient);
+    if !capabilities.computed_frontiers {
+        frontiers::compute_apart(&mut problem.rules);
+    }
+    if !capabilities.several_heads {
+        heads::split(&mut problem.rules);
+    }
+    let unit = unit::fill_empty_atoms_and_bodies(problem);
+    if !capabilities.empty_frontiers {
+        frontiers::fill(&mut problem.rules, unit);
+    }
+    if !capabilities.repeated_variables {
+        repeats::join_instead(&mut problem.rules);
+    }
+    if !capabilities.rules_for_inputs {
+        inputs::copy(problem);
+    }
+    capabilities.max_width.map_or(Ok(()), |limit| check_width(problem, limit))
+}
+
+fn check_width(problem: &Problem, limit: usize) -> Result<(), Refusal> {
+    for rule in &problem.rules.rules {
+        let atoms = || {
+            rule.head.iter().chain(Literal::walk(&rule.body).into_iter().filter_map(Literal::atom))
+        };
+        if atoms().any(|atom| atom.args.len() > limit)
+            || distinct(atoms().flat_map(Atom::vars)).len() > limit
+        {
+            return Err(Refusal::new(
+                rule.span,
+                format!(
+                    "it takes at most {limit} arguments in an atom, and as many variables in a rule"
+                ),
+            ));
+        }
+    }
+    Ok(())
+}

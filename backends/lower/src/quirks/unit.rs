@@ -1,0 +1,32 @@
+//! Gives atoms without arguments the argument 0, and bodies without atoms a table of one row.
+
+use elarsc_rules::{Atom, Batch, Id, PredicateId, Problem};
+
+use crate::terms::{add_table, for_each_atom, integer};
+
+/// Returns the table of one row.
+pub fn fill_empty_atoms_and_bodies(problem: &mut Problem) -> PredicateId {
+    let zero = [Id::natural(0)];
+    if problem.facts.batches().any(|batch| batch.rows.arity() == 0) {
+        for batch @ Batch { predicate, rows, .. } in std::mem::take(&mut problem.facts).batches() {
+            if rows.arity() == 0 {
+                problem.facts.push(None, predicate, &zero)
+            } else {
+                problem.facts.extend(batch)
+            }
+        }
+    }
+    problem
+        .rules
+        .predicates
+        .iter_mut()
+        .for_each(|predicate| predicate.arity = predicate.arity.max(1));
+    let unit = add_table(problem, "unit", 1, [zero]);
+    for rule in &mut problem.rules.rules {
+        if rule.body.iter().all(|literal| literal.atom().is_none()) {
+            rule.body.insert(0, Atom::over(unit, &[], None).into());
+        }
+        for_each_atom(rule, &mut |atom| atom.args.extend(atom.args.is_empty().then(|| integer(0))));
+    }
+    unit
+}

@@ -1,0 +1,101 @@
+//! Arithmetic on time, in the three ways that an engine can be given it. Afterwards, every variable
+//! is a value that an atom binds or an equation defines.
+
+mod automaton;
+mod binary;
+mod facts;
+mod native;
+mod tables;
+
+use elarsc_rules::{
+    Expr, Linear, Literal, LiteralKind, Number, Operator, PredicateId, Problem, Refusal, Sort,
+    Term, Var,
+};
+
+pub use binary::Layout;
+
+/// How arithmetic on time reaches the engine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeEncoding {
+    /// The engine's own integers.
+    Native,
+    /// The true instances, as facts.
+    Facts,
+    /// Time points as bits, and arithmetic as rules over bits.
+    Binary,
+}
+
+pub fn encode(
+    problem: &mut Problem,
+    encoding: TimeEncoding,
+    timed: &[PredicateId],
+) -> Result<Layout, Refusal> {
+    let mut layout = Layout::default();
+    match encoding {
+        TimeEncoding::Native => native::encode(problem)?,
+        TimeEncoding::Facts => facts::encode(problem)?,
+        TimeEncoding::Binary => layout = binary::encode(problem, timed)?,
+    }
+    for rule in &mut problem.rules.rules {
+        replace_sums(&mut rule.body, &arithmetic);
+        rule.variables.iter_mut().for_each(|variable| variable.sort = Sort::Value);
+        // Null tables have kept each null's identity. All that the engine needs is the head's variables.
+        let frontier = rule.frontier();
+        rule.skolem.iter_mut().for_each(|skolem| skolem.frontier.clone_from(&frontier));
+    }
+    Ok(layout)
+}
+
+/// Replaces each `number(E)`.
+fn replace_sums(body: &mut [Literal], replacement: &impl Fn(&Linear) -> Expr) {
+    fn in_expr(expr: &mut Expr, replacement: &impl Fn(&Linear) -> Expr) {
+        match expr {
+            Expr::Term(_) => {}
+            Expr::Time(sum) => *expr = replacement(sum),
+            Expr::Binary(left, _, right) => {
+                [left, right].into_iter().for_each(|side| in_expr(side, replacement))
+            }
+        }
+    }
+    for literal in body {
+        match &mut literal.kind {
+            LiteralKind::Compare(left, _, right) => {
+                [left, right].into_iter().for_each(|side| in_expr(side, replacement))
+            }
+            _ => literal
+                .nested_mut()
+                .into_iter()
+                .for_each(|nested| replace_sums(nested, replacement)),
+        }
+    }
+}
+
+/// A sum as arithmetic on values, without negative constants.
+fn arithmetic(sum: &Linear) -> Expr {
+    // The limits on times and on the length of a sum keep it far below 28 digits.
+    let number = |integer: i128| {
+        Expr::Term(Term::Value(Number::new(integer.abs(), 0).unwrap_or_default().into()))
+    };
+    let product = |&(var, factor): &(Var, i128)| match factor.abs() {
+        1 => Expr::Term(Term::Var(var)),
+        _ => Expr::Binary(
+            number(factor).into(),
+            Operator::Multiply,
+            Expr::Term(Term::Var(var)).into(),
+        ),
+    };
+    let constant = (sum.constant() != 0).then(|| (sum.constant() < 0, number(sum.constant())));
+    let mut parts: Vec<(bool, Expr)> =
+        sum.terms().iter().map(|term| (term.1 < 0, product(term))).chain(constant).collect();
+    parts.sort_by_key(|&(is_negative, _)| is_negative);
+    let first =
+        if parts.first().is_some_and(|part| !part.0) { parts.remove(0).1 } else { number(0) };
+    parts.into_iter().fold(first, |sum, (is_negative, part)| {
+        Expr::Binary(
+            sum.into(),
+            if is_negative { Operator::Subtract } else { Operator::Add },
+            part.into(),
+        )
+    })
+}
