@@ -1,0 +1,163 @@
+//! `elarsc bench`. Each run is a process of its own, so that its memory is its own and its crash is a row.
+
+mod report;
+mod trial;
+
+use std::ffi::OsString;
+use std::io::{self, Seek};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use elarsc_external::External;
+use elarsc_rules::Backend;
+
+use super::args::{Bench, CHASES, DATES, DECIMALS, ENCODINGS, REWRITINGS, name_of, split_named};
+use super::console::{Console, print};
+use super::signals;
+use crate::diagnostics::{Diagnostic, codes};
+use crate::output::write_files;
+use crate::run::{Job, Purpose, target_names, targets};
+use crate::{Chase, Compiled, Data, Error, Moment, Options, TimeEncoding};
+use trial::{Measured, Trial};
+
+/// One combination of options, and how it went.
+pub struct Row {
+    target: String,
+    rewrite: &'static str,
+    time: &'static str,
+    outcome: Result<Measured, Diagnostic>,
+    /// The first lines in which its answers differ from those of the first row that has any.
+    differences: Vec<String>,
+}
+
+pub fn run(args: &Bench, console: &Console) -> Result<(), Error> {
+    let failed = |error: io::Error| {
+        Diagnostic::new(codes::FILE, format!("a temporary file cannot be used: {error}"))
+    };
+    // Standard input can be read only once.
+    let mut input = tempfile::NamedTempFile::new().map_err(failed)?;
+    let mut data = args.inputs.data()?;
+    for (data, argument) in
+        data.iter_mut().zip(&args.inputs.data).filter(|(data, _)| data.is_standard_input())
+    {
+        io::copy(&mut io::stdin(), &mut input).and_then(|_| input.rewind()).map_err(failed)?;
+        *data = split_named(argument).0.into_iter().fold(Data::file(input.path()), Data::table_for);
+    }
+    let options = Options {
+        at: args.at.as_deref().map(Moment::from),
+        chase: args.chase,
+        ..args.limits.apply(args.inputs.options())
+    };
+    let compiled = Compiled::from_file(args.inputs.program(), None)?;
+    console.warn(
+        &Job::load(&compiled, &data, &options, Purpose::Answers, &Arc::default())?.report.warnings,
+        &compiled,
+    )?;
+    signals::catch(&options.interrupt);
+
+    let mut rows: Vec<Row> = Vec::new();
+    for target in chosen_targets(args)? {
+        let best =
+            if target.capabilities().integers { TimeEncoding::Native } else { TimeEncoding::Facts };
+        let encodings = if args.time.is_empty() { &[best][..] } else { &args.time };
+        for (&rewriting, &encoding) in args
+            .rewrite
+            .iter()
+            .flat_map(|rewriting| encodings.iter().map(move |encoding| (rewriting, encoding)))
+        {
+            let (rewrite, time) = (name_of(REWRITINGS, rewriting), name_of(ENCODINGS, encoding));
+            let trial = Trial {
+                arguments: arguments(args, &*target, rewrite, time),
+                input: input.path(),
+                interrupt: &options.interrupt,
+            };
+            let outcome = trial.measure(args.runs.get());
+            if let Err(error @ Diagnostic { code: codes::INTERRUPTED, .. }) = outcome {
+                return Err(error.into());
+            }
+            let reference = rows.iter().find_map(|row| row.outcome.as_ref().ok());
+            let differences = reference.zip(outcome.as_ref().ok()).map(|(reference, own)| {
+                own.differences(reference, args.chase == Chase::Restricted)
+            });
+            rows.push(Row {
+                target: target.name().to_owned(),
+                rewrite,
+                time,
+                outcome,
+                differences: differences.transpose().map_err(failed)?.unwrap_or_default(),
+            });
+        }
+    }
+
+    print(&report::text(&rows, args.format))?;
+    if let Some(path) = &args.plot {
+        write_files([(path.clone(), report::plot(&rows).as_bytes())])?;
+    }
+    report::verdict(&rows).map_or(Ok(()), |error| Err(error.into()))
+}
+
+fn engine_of(args: &Bench, target: &str) -> Option<PathBuf> {
+    let given = args
+        .engine
+        .iter()
+        .map(|argument| split_named(argument))
+        .filter(|(name, _)| name.is_none_or(|name| name == target));
+    given.max_by_key(|(name, _)| name.is_some()).map(|(_, path)| path.to_owned())
+}
+
+fn chosen_targets(args: &Bench) -> Result<Vec<Box<dyn Backend + Send>>, Diagnostic> {
+    for (name, _) in args.engine.iter().map(|argument| split_named(argument)) {
+        if name.map_or(args.targets.is_empty(), |name| {
+            !target_names().iter().any(|known| known == name)
+        }) {
+            return Err(Diagnostic::new(
+                codes::USAGE,
+                "`--engine` does not say which target it is for",
+            )
+            .help("write it as in `--engine nemo=PATH`"));
+        }
+    }
+    let is_missing = |name: &str| {
+        External::all().any(|external| {
+            external.name() == name && external.at(engine_of(args, name)).locate().is_err()
+        })
+    };
+    Ok(match &args.targets[..] {
+        [] => targets(None).filter(|target| !is_missing(target.name())).collect(),
+        names => names
+            .iter()
+            .filter_map(|name| targets(None).find(|target| target.name() == name))
+            .collect(),
+    })
+}
+
+fn arguments(args: &Bench, target: &dyn Backend, rewrite: &str, time: &str) -> Vec<OsString> {
+    let (inputs, limits) = (&args.inputs, &args.limits);
+    let text = |value: &str| Some(OsString::from(value));
+    let options = [
+        ("target", text(target.name())),
+        ("rewrite", text(rewrite)),
+        ("time", text(time)),
+        ("chase", text(name_of(CHASES, args.chase))),
+        (
+            "engine",
+            engine_of(args, target.name())
+                .filter(|_| !target.capabilities().temporal)
+                .map(PathBuf::into_os_string),
+        ),
+        ("horizon", inputs.horizon.as_deref().and_then(text)),
+        ("at", args.at.as_deref().and_then(text)),
+        ("decimal", inputs.decimal.and_then(|decimal| text(name_of(DECIMALS, decimal)))),
+        ("dates", inputs.dates.and_then(|dates| text(name_of(DATES, dates)))),
+        ("timeout", limits.timeout.and_then(|timeout| text(&format!("{}ms", timeout.as_millis())))),
+        ("max-facts", limits.max_facts.and_then(|limit| text(&limit.to_string()))),
+        ("max-depth", limits.max_depth.and_then(|limit| text(&limit.to_string()))),
+        ("threads", limits.threads.and_then(|threads| text(&threads.to_string()))),
+        ("message-format", text("json")),
+    ];
+    let data = inputs.data.iter().map(|data| ("data", Some(data.clone().into_os_string())));
+    let joined = options.into_iter().chain(data).filter_map(|(name, value)| {
+        Some([format!("--{name}=").into(), value?].into_iter().collect::<OsString>())
+    });
+    joined.chain(["--stats".into(), "--".into(), inputs.program().into()]).collect()
+}

@@ -1,0 +1,130 @@
+//! Standard output and standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Arc, LazyLock, mpsc};
+use std::time::Duration;
+
+use clap::ColorChoice;
+use elarsc_rules::Failure;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::args::{MessageFormat, Messages};
+use crate::diagnostics::{Diagnostic, Severity, Sources, Style, printable, render_all};
+use crate::run::{Progress, describe};
+use crate::{Compiled, Error};
+
+/// A run that is over sooner shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+const FRAME: Duration = Duration::from_millis(100);
+
+/// The progress bar. It is hidden for good once answers reach the terminal, so as not to cross them.
+static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{spinner} {msg} {wide_bar} {percent:>3}% {elapsed}");
+    ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+});
+
+#[derive(Default)]
+pub struct Console {
+    pub style: Style,
+    denies_warnings: bool,
+}
+
+impl Console {
+    pub fn new(messages: &Messages) -> Console {
+        let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+        let suits_colour = || {
+            io::stderr().is_terminal()
+                && !is_set("NO_COLOR")
+                && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+        };
+        let style = match (messages.message_format, messages.color) {
+            (MessageFormat::Json, _) => Style::Json,
+            (_, ColorChoice::Always) => Style::Coloured,
+            (_, ColorChoice::Auto) if suits_colour() => Style::Coloured,
+            _ => Style::Plain,
+        };
+        Console { style, denies_warnings: messages.deny_warnings }
+    }
+
+    /// Writes to standard error. If that fails, there is no one left to tell.
+    pub fn say(&self, text: &str) {
+        let _ = io::stderr().write_all(text.as_bytes());
+    }
+
+    pub fn report(&self, diagnostics: &[Diagnostic], sources: &Sources) {
+        self.say(&render_all(diagnostics, sources, self.style));
+    }
+
+    /// Prints warnings, or with `--deny-warnings` fails with them.
+    pub fn warn(&self, warnings: &[Diagnostic], compiled: &Compiled) -> Result<(), Error> {
+        if self.denies_warnings && !warnings.is_empty() {
+            let denied = |warning: &Diagnostic| {
+                Diagnostic { severity: Severity::Error, ..warning.clone() }
+                    .note("`--deny-warnings` makes this an error")
+            };
+            return Err(Error {
+                diagnostics: warnings.iter().map(denied).collect(),
+                sources: compiled.sources.clone(),
+            });
+        }
+        self.report(warnings, &compiled.sources);
+        Ok(())
+    }
+
+    /// Does some work, with a progress bar if it takes long and a person is watching.
+    pub fn watch<T>(&self, progress: &Arc<Progress>, work: impl FnOnce() -> T) -> T {
+        if self.style == Style::Json || !io::stderr().is_terminal() {
+            return work();
+        }
+        let (working, finished) = mpsc::channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let is_working =
+                    |wait| finished.recv_timeout(wait) == Err(mpsc::RecvTimeoutError::Timeout);
+                let Some(bar) = is_working(PATIENCE).then(|| &*BAR) else { return };
+                bar.reset();
+                while is_working(FRAME) {
+                    let (is_reasoning, done, total) = progress.read();
+                    bar.set_message(if is_reasoning { "reasoning" } else { "reading" });
+                    bar.set_length(total.max(done + 1));
+                    bar.set_position(if total > 0 { done } else { 0 });
+                }
+                bar.finish_and_clear();
+            });
+            let result = work();
+            drop(working);
+            result
+        })
+    }
+}
+
+/// Standard output. On a terminal, users' text cannot act as control codes; a pipe gets every byte.
+pub fn output() -> Box<dyn Write + Send> {
+    if io::stdout().is_terminal() { Box::new(Terminal) } else { Box::new(io::stdout()) }
+}
+
+/// It is written whole lines at a time, so no character is ever split.
+struct Terminal;
+
+impl Write for Terminal {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        BAR.finish_and_clear();
+        BAR.set_draw_target(ProgressDrawTarget::hidden());
+        io::stdout()
+            .write_all(printable(&String::from_utf8_lossy(bytes)).as_bytes())
+            .map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        io::stdout().flush()
+    }
+}
+
+pub fn unwritten(error: io::Error) -> Error {
+    describe(Failure::Output(error), "", Vec::new).into()
+}
+
+pub fn print(text: &str) -> Result<(), Error> {
+    let mut output = output();
+    output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(unwritten)
+}

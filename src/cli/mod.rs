@@ -1,0 +1,93 @@
+//! The command line. This is the only part that prints, or that decides how the process ends.
+
+mod args;
+mod batch;
+mod bench;
+mod check;
+mod console;
+mod live;
+mod signals;
+mod stats;
+mod stream;
+mod tools;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::Error;
+use crate::diagnostics::{Diagnostic, Severity, codes, nearest};
+use args::{Cli, Command};
+use console::Console;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let arguments: Vec<OsString> = std::env::args_os().collect();
+    if let Some(error) = mistyped_subcommand(&arguments) {
+        return end(&Console::default(), &error.into());
+    }
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            // There is nowhere left to report that the help could not be printed.
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+        }
+    };
+    let console = Console::new(&cli.messages);
+    let outcome = match cli.command {
+        None => batch::run(&cli.run, &console),
+        Some(Command::Check(args)) => check::run(&args, &console),
+        Some(Command::Stream(args)) => stream::run(&args, &console),
+        Some(Command::Bench(args)) => bench::run(&args, &console),
+        Some(Command::Explain(args)) => tools::explain(&args, &console),
+        Some(Command::Import(format)) => tools::import(&format, &console),
+        Some(Command::Targets) => tools::targets(),
+        Some(Command::Completions { shell }) => tools::completions(shell),
+        Some(Command::Man) => tools::man(),
+    };
+    outcome.map_or_else(|error| end(&console, &error), |()| ExitCode::SUCCESS)
+}
+
+fn end(console: &Console, error: &Error) -> ExitCode {
+    let code = error
+        .diagnostics
+        .iter()
+        .rfind(|diagnostic| diagnostic.severity == Severity::Error)
+        .map(|diagnostic| diagnostic.code);
+    if code != Some(codes::CLOSED_PIPE) {
+        console.report(&error.diagnostics, &error.sources);
+    }
+    ExitCode::from(match code {
+        Some(codes::CLOSED_PIPE) => 0,
+        Some(codes::USAGE) => 2,
+        Some(codes::TOO_MANY_FACTS | codes::TOO_DEEP | codes::TIMED_OUT) => 3,
+        Some(codes::ENGINE_MISSING | codes::ENGINE_FAILED) => 4,
+        Some(codes::DISAGREEMENT) => 5,
+        Some(codes::INTERRUPTED) => 130,
+        _ => 1,
+    })
+}
+
+/// The first argument may be a program, so the parser would take a mistyped subcommand for one.
+fn mistyped_subcommand(arguments: &[OsString]) -> Option<Diagnostic> {
+    let word = arguments
+        .get(1)?
+        .to_str()
+        .filter(|word| !word.contains(['.', '/', '-']) && !Path::new(word).exists())?;
+    let command = Cli::command();
+    let names = || command.get_subcommands().map(clap::Command::get_name);
+    let help = match nearest(word, names())
+        .or_else(|| names().find(|name| name.starts_with(word)))
+        .filter(|_| !names().any(|name| name == word))
+    {
+        Some(meant) => format!("did you mean `elarsc {meant}`?"),
+        None => (word == "run").then(|| "a program is run with `elarsc PROGRAM`".to_owned())?,
+    };
+    Some(
+        Diagnostic::new(codes::USAGE, format!("`{word}` is neither a subcommand nor a file"))
+            .help(help),
+    )
+}

@@ -1,0 +1,71 @@
+//! The stable codes. `docs/errors.md` has an example of each; a code is never used for anything else.
+
+use super::Code;
+
+pub const UNEXPECTED_TOKEN: Code = "E0101";
+pub const MISSING_PERIOD: Code = "E0102";
+pub const OPEN_STRING: Code = "E0103";
+pub const BAD_ESCAPE: Code = "E0104";
+pub const FOREIGN_NOTATION: Code = "E0105";
+pub const OPERATOR_WITHOUT_WINDOW: Code = "E0106";
+pub const WINDOW_WITHOUT_OPERATOR: Code = "E0107";
+pub const CAPITAL_PREDICATE: Code = "E0108";
+pub const RESERVED_WORD: Code = "E0109";
+pub const STATEMENT_TOO_LARGE: Code = "E0110";
+pub const BAD_DIRECTIVE: Code = "E0111";
+
+pub const ARITY: Code = "E0201";
+pub const SORT: Code = "E0202";
+pub const UNBOUND: Code = "E0203";
+pub const BAD_EXISTENTIAL: Code = "E0204";
+pub const EXISTENTIAL_TIME: Code = "E0205";
+pub const BAD_HEAD: Code = "E0206";
+pub const BAD_TERM: Code = "E0207";
+pub const ONLY_UNDER_NOT: Code = "E0208";
+pub const BAD_TIME: Code = "E0209";
+pub const NUMBER_TOO_LARGE: Code = "E0210";
+pub const TICK: Code = "E0211";
+pub const QUERY_IN_RULE: Code = "E0212";
+pub const REPEATED_DIRECTIVE: Code = "E0213";
+pub const DECLARED_TYPE: Code = "E0214";
+pub const NEGATIVE_CYCLE: Code = "E0215";
+pub const BAD_AGGREGATE: Code = "E0216";
+
+pub const FILE: Code = "E0301";
+pub const BAD_FACT: Code = "E0302";
+pub const MISSING_COLUMN: Code = "E0303";
+pub const BAD_CELL: Code = "E0304";
+pub const AMBIGUOUS: Code = "E0305";
+pub const LATE: Code = "E0306";
+pub const INPUT_TOO_LARGE: Code = "E0307";
+pub const IMPORT: Code = "E0308";
+
+pub const REFUSED: Code = "E0401";
+pub const ENGINE_MISSING: Code = "E0402";
+pub const ENGINE_FAILED: Code = "E0403";
+pub const NOT_FORWARD: Code = "E0404";
+pub const DISAGREEMENT: Code = "E0405";
+pub const USAGE: Code = "E0406";
+
+pub const OVERFLOW: Code = "E0501";
+pub const TOO_MANY_FACTS: Code = "E0502";
+pub const TOO_DEEP: Code = "E0503";
+pub const TIMED_OUT: Code = "E0504";
+pub const INTERRUPTED: Code = "E0505";
+/// Never shown: the command line ends quietly.
+pub const CLOSED_PIPE: Code = "E0500";
+
+pub const USED_ONCE: Code = "W0101";
+pub const NEVER_GIVEN: Code = "W0102";
+pub const NEVER_FIRES: Code = "W0103";
+pub const HEAD_OUTSIDE: Code = "W0104";
+pub const FEEDS_NO_ANSWER: Code = "W0105";
+pub const ALWAYS_FRESH_NULL: Code = "W0106";
+pub const MAY_NOT_END: Code = "W0107";
+pub const UNBOUNDED_LOOKBACK: Code = "W0108";
+
+pub const PAST_HORIZON: Code = "W0301";
+pub const EMPTY_CELLS: Code = "W0302";
+pub const UNUSED_DATA: Code = "W0303";
+pub const REJECTED: Code = "W0304";
+pub const ASSUMED: Code = "W0305";

@@ -1,0 +1,5 @@
+//! The `elarsc` command.
+
+fn main() -> std::process::ExitCode {
+    elarsc::cli::main()
+}

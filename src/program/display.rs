@@ -1,0 +1,144 @@
+//! Typed rules as LARS+ text.
+
+use elarsc_rules::{Term, Var};
+
+use super::{
+    Atom, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, TimeExpr, When,
+};
+
+/// Spells the parts of a rule, with any spelling for its variables.
+///
+/// The labels of nulls depend on how rules are spelt here, so the spelling must not change.
+pub(crate) struct Speller<'a> {
+    pub program: &'a Program,
+    pub variable: &'a dyn Fn(Var) -> String,
+}
+
+fn join<T>(items: &[T], spell: impl Fn(&T) -> String) -> String {
+    items.iter().map(spell).collect::<Vec<_>>().join(", ")
+}
+
+impl Program {
+    /// A rule with the names that the user gave its variables.
+    pub fn spell(&self, rule: &Rule) -> String {
+        Speller { program: self, variable: &|var| rule.name(var).to_owned() }.rule(rule)
+    }
+}
+
+impl Speller<'_> {
+    pub fn rule(&self, rule: &Rule) -> String {
+        let prefix = match &rule.existentials[..] {
+            [] if rule
+                .head
+                .iter()
+                .any(|placed| self.program.predicate(placed.atom.predicate).is_query) =>
+            {
+                "?".to_owned()
+            }
+            [] => String::new(),
+            vars => format!("exists {}: ", join(vars, |&var| (self.variable)(var))),
+        };
+        let head = join(&rule.head, |placed| self.placed(placed));
+        let body = if rule.body.is_empty() {
+            "true".to_owned()
+        } else {
+            join(&rule.body, |literal| self.literal(literal))
+        };
+        format!("{prefix}{head} :- {body}.")
+    }
+
+    fn placed(&self, placed: &Placed) -> String {
+        format!("{}{}", self.when(&When::At(placed.time.clone())), self.atom(&placed.atom))
+    }
+
+    pub fn literal(&self, literal: &Literal) -> String {
+        match &literal.kind {
+            LiteralKind::Holds(temporal) => self.temporal(temporal),
+            LiteralKind::Not(temporal) => format!("not {}", self.temporal(temporal)),
+            LiteralKind::CompareTimes(left, comparison, right) => {
+                format!("{} {comparison} {}", self.time(left), self.time(right))
+            }
+            LiteralKind::CompareValues(left, comparison, right) => {
+                format!("{} {comparison} {}", self.expr(left, false), self.expr(right, false))
+            }
+            LiteralKind::Aggregate(aggregate) => format!(
+                "{} = {} {{ {} : {} }}",
+                (self.variable)(aggregate.result),
+                aggregate.function,
+                join(&aggregate.tuple, |term| self.term(term)),
+                join(&aggregate.body, |literal| self.literal(literal))
+            ),
+        }
+    }
+
+    fn temporal(&self, temporal: &Temporal) -> String {
+        format!(
+            "{}{}",
+            self.when(&temporal.when),
+            temporal.atom.as_ref().map_or("true".to_owned(), |atom| self.atom(atom))
+        )
+    }
+
+    fn when(&self, when: &When) -> String {
+        let at = |time: &TimeExpr| match self.time(time) {
+            sum if sum.contains(' ') => format!("@({sum}) "),
+            single => format!("@{single} "),
+        };
+        match when {
+            When::At(time) if time.var() == Some(NOW) && (self.variable)(NOW) == "now" => {
+                String::new()
+            }
+            When::At(time) => at(time),
+            When::Always(size) => format!("[{size}] always "),
+            When::Sometime(size) => format!("[{size}] sometime "),
+            When::Within(size, time) => format!("[{size}] {}", at(time)),
+        }
+    }
+
+    fn atom(&self, atom: &Atom) -> String {
+        let name = &self.program.predicate(atom.predicate).name;
+        if atom.args.is_empty() {
+            name.clone()
+        } else {
+            format!("{name}({})", join(&atom.args, |term| self.term(term)))
+        }
+    }
+
+    fn term(&self, term: &Term) -> String {
+        match term {
+            Term::Var(var) => (self.variable)(*var),
+            Term::Value(value) => value.to_string(),
+        }
+    }
+
+    /// Times have no `*`, so a multiple is a repeated term. Timestamps count from that of tick 0.
+    fn time(&self, time: &TimeExpr) -> String {
+        let variables =
+            time.sum.terms().iter().map(|&(var, factor)| ((self.variable)(var), factor));
+        let constant = (time.sum.constant().abs().to_string(), time.sum.constant().signum());
+        let parts =
+            variables.chain([("1970-01-01T00:00:00Z".to_owned(), time.timestamps), constant]);
+        let (added, subtracted): (Vec<_>, Vec<_>) = parts.partition(|&(_, factor)| factor > 0);
+        let repeat = |parts: Vec<(String, i128)>| {
+            parts.into_iter().flat_map(|(part, factor)| vec![part; factor.unsigned_abs() as usize])
+        };
+        let sum = if added.is_empty() {
+            "0".to_owned()
+        } else {
+            repeat(added).collect::<Vec<_>>().join(" + ")
+        };
+        repeat(subtracted).fold(sum, |sum, part| format!("{sum} - {part}"))
+    }
+
+    fn expr(&self, expr: &Expr, is_operand: bool) -> String {
+        match expr {
+            Expr::Term(term) => self.term(term),
+            Expr::Time(time) => format!("number({})", self.time(time)),
+            Expr::Binary(left, operator, right) => {
+                let text =
+                    format!("{} {operator} {}", self.expr(left, true), self.expr(right, true));
+                if is_operand { format!("({text})") } else { text }
+            }
+        }
+    }
+}
