@@ -1,0 +1,4 @@
+//! The tests that need no external engine and no outside data.
+
+mod properties;
+mod run;
