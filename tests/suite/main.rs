@@ -1,4 +1,3 @@
 //! The tests that need no external engine and no outside data.
 
 mod properties;
-mod run;

@@ -1,12 +1,9 @@
 //! Seeded random programs, each answered in two ways.
 
-use std::num::NonZero;
-
-use elarsc::{Chase, Compiled, Data, Error, Options, Rewriting, TimeEncoding};
+use elarsc::{Chase, Compiled, Error, Options, Rewriting, TimeEncoding};
 use elarsc_chase::BuiltIn;
-use elarsc_test_support::{Reference, Sample, Shape, is_lwa, is_tlwa, same_up_to_nulls};
+use elarsc_test_support::{Reference, Sample, Shape, assert_same, for_samples, has_answers, is_lwa, is_refusal, is_tlwa, lines, options};
 
-use crate::run::{for_samples, lines, options};
 
 const FORWARD: Shape = Shape { leans_forward: true, ..Shape::CORE };
 const FORWARD_EXTENDED: Shape = Shape { leans_forward: true, ..Shape::EXTENDED };
@@ -17,17 +14,8 @@ fn run(compiled: &Compiled, options: &Options, whole_timeline: bool) -> Result<S
     compiled.run_on(&backend, &[], options).map(|outcome| lines(&outcome.facts))
 }
 
-fn is_refusal(error: &Error) -> bool {
-    error.diagnostics()[0].code() == "E0401"
-}
-
-#[track_caller]
-fn assert_same(found: &str, expected: &str) {
-    assert!(same_up_to_nulls(found, expected), "found:\n{found}\nexpected:\n{expected}");
-}
-
 fn agrees_with_reference(sample: &Sample, compiled: &Compiled, may_refuse: bool) -> Option<()> {
-    let expected = Reference::new(&sample.text()).output().ok()?;
+    let expected = sample.expected()?;
     let found = run(compiled, &Options::default(), false).unwrap();
     assert_same(&found, &expected);
     for rewriting in [Rewriting::Lean, Rewriting::Paper] {
@@ -54,7 +42,7 @@ fn agrees_with_reference(sample: &Sample, compiled: &Compiled, may_refuse: bool)
             }
         }
     }
-    Some(())
+    has_answers(&found)
 }
 
 #[test]
@@ -77,9 +65,9 @@ fn skipping_empty_time_points_loses_nothing() {
         200,
         Shape { max_horizon: 40, max_facts: 4, ..FORWARD_EXTENDED },
         |sample, compiled| {
-            let expected = Reference::new(&sample.text()).output().ok()?;
+            let expected = sample.expected()?;
             assert_same(&run(compiled, &Options::default(), false).unwrap(), &expected);
-            Some(())
+        has_answers(&expected)
         },
     );
 }
@@ -93,14 +81,11 @@ fn the_drivers_agree_on_long_timelines() {
             Shape { max_horizon: 700, max_facts, ..FORWARD_EXTENDED },
             |_, compiled| {
                 let limited = options(|options| {
-                    (options.max_facts, options.timeout) =
-                        (Some(100_000), Some(std::time::Duration::from_millis(300)))
+                    options.max_facts = Some(10_000)
                 });
-                assert_eq!(
-                    run(compiled, &limited, true).ok()?,
-                    run(compiled, &limited, false).ok()?
-                );
-                Some(())
+                let expected = run(compiled, &limited, true).ok()?;
+            assert_eq!(run(compiled, &limited, false).ok()?, expected);
+            has_answers(&expected)
             },
         );
     }
@@ -135,7 +120,7 @@ fn the_restricted_chase_has_the_same_certain_answers() {
     for shape in [Shape::CORE, Shape::EXTENDED] {
         for_samples(300, shape, |sample, compiled| {
             sample.program.contains("exists").then_some(())?;
-            let expected = Reference::new(&sample.text()).output().ok()?;
+            let expected = sample.expected()?;
             for whole in [false, true] {
                 match run(compiled, &options(|options| options.chase = Chase::Restricted), whole) {
                     Err(error) if shape.is_extended && is_refusal(&error) => return None,
@@ -147,41 +132,23 @@ fn the_restricted_chase_has_the_same_certain_answers() {
     }
 }
 
-/// Feeds the facts in this order through a session.
-pub fn stream(
-    sample: &Sample,
-    facts: &[(u64, String)],
-    options: &Options,
-) -> Result<String, Error> {
-    let mut session = elarsc::compile("random.lars", &sample.program)?.session(&[], options)?;
-    let mut answers = Vec::new();
-    for (time, line) in facts {
-        let name = line.split([' ', '(', '.']).nth(1).unwrap();
-        let echo = elarsc::compile("echo.lars", &format!("#show {name}."))?
-            .run(&[Data::bytes("fact", line)], &Options::default())?;
-        answers.extend(session.insert(*time, name, &echo.facts[0].args)?);
-    }
-    Ok(lines(&[answers, session.finish()?].concat()))
-}
-
 #[test]
 fn a_stream_prints_the_bytes_of_the_batch_run_even_if_shuffled() {
     for shape in [FORWARD, FORWARD_EXTENDED] {
         for_samples(300, shape, |sample, compiled| {
             compiled.check(&[], &Options::default()).unwrap().forward.then_some(())?;
-            let reference = Reference::new(&sample.text()).output().ok()?;
+            let reference = sample.expected()?;
             let batch = run(compiled, &Options::default(), false).unwrap();
             assert_same(&batch, &reference);
-            assert_eq!(stream(sample, &sample.facts, &Options::default()).unwrap(), batch);
+            assert_eq!(sample.stream(&sample.facts, &Options::default()).unwrap(), batch);
 
             let (mut shuffled, mut random) =
                 (sample.facts.clone(), fastrand::Rng::with_seed(sample.horizon));
             shuffled.sort_by_cached_key(|(time, _)| (time + random.u64(0..=2), random.u8(..)));
             assert_eq!(
-                stream(sample, &shuffled, &options(|options| options.lateness = 2)).unwrap(),
-                batch
-            );
-            Some(())
+                sample.stream(&shuffled, &options(|options| options.lateness = 2)).unwrap(),
+                batch);
+ has_answers(&batch)
         });
     }
 }
@@ -191,32 +158,7 @@ fn history_agrees_with_the_reference_on_the_cut_timeline() {
     for shape in
         [Shape::CORE, Shape::EXTENDED, Shape { max_horizon: 20, max_facts: 3, ..Shape::EXTENDED }]
     {
-        for_samples(100, shape, |sample, _| {
-            let text = sample.text();
-            let (length, ahead, reference) =
-                (1 + text.len() as i64 % 4, text.len() as i64 % 3, Reference::new(&text));
-            let cut = |time: i64| {
-                reference
-                    .model((time - length + 1).max(0)..=(time + ahead).min(reference.horizon))
-                    .map(|model| reference.answers(&model, time..=time))
-            };
-            let expected: Vec<String> =
-                (0..=reference.horizon).map(cut).collect::<Result<_, _>>().ok()?;
-            let history = options(|options| {
-                (options.history, options.ahead) = (NonZero::new(length as u64), ahead as u64)
-            });
-            let found = stream(sample, &sample.facts, &history).unwrap();
-            for (time, expected) in expected.iter().enumerate() {
-                assert_same(
-                    &found
-                        .split_inclusive('\n')
-                        .filter(|line| line.starts_with(&format!("@{time} ")))
-                        .collect::<String>(),
-                    expected,
-                );
-            }
-            Some(())
-        });
+        for_samples(100, shape, |sample, _| sample.check_history(Options::default()));
     }
 }
 

@@ -104,3 +104,9 @@ pub fn integer(integer: i64) -> Term {
 pub fn compare(left: Expr, comparison: Comparison, right: Expr) -> Literal {
     LiteralKind::Compare(left, comparison, right).into()
 }
+
+/// After a change to the head. Null tables keep each null's identity, so any order of the frontier will do.
+pub fn reset_frontier(rule: &mut Rule) {
+    let frontier = rule.frontier();
+    rule.skolem.iter_mut().for_each(|skolem| skolem.frontier.clone_from(&frontier));
+}

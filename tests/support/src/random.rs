@@ -1,20 +1,10 @@
 //! Random programs with data. They are safe by construction; some have a forbidden cycle, or do not end.
 
-use std::ops::Range;
-
 use fastrand::Rng;
 
 const PREDICATES: [(&str, usize); 7] =
     [("e", 1), ("g", 2), ("p", 1), ("q", 1), ("r", 2), ("s", 2), ("z", 0)];
 const COMPARISONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
-
-/// The seeds of a property test: `usual` many, or as `ELARSC_PROGRAMS` and `ELARSC_FIRST_SEED` say.
-pub fn seeds(usual: u64) -> Range<u64> {
-    let setting =
-        |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().expect("a number"));
-    let first = setting("ELARSC_FIRST_SEED").unwrap_or(0);
-    first..first + setting("ELARSC_PROGRAMS").unwrap_or(usual)
-}
 
 /// What kind of program to make.
 #[derive(Clone, Copy, Debug)]

@@ -9,8 +9,16 @@ mod unit;
 
 use elarsc_rules::{Atom, Capabilities, Literal, Problem, Refusal, distinct};
 
+use crate::terms::reset_frontier;
+use crate::values::substitute_equals;
+
 pub fn apply(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), Refusal> {
-    problem.rules.rules.iter_mut().for_each(definitions::orient);
+    for rule in &mut problem.rules.rules {
+        // Nemo panics if it has to calculate with a variable that is only another name for one.
+        substitute_equals(rule);
+        definitions::orient(rule);
+        reset_frontier(rule);
+    }
     if !capabilities.computed_frontiers {
         frontiers::compute_apart(&mut problem.rules);
     }

@@ -12,6 +12,7 @@ use elarsc_rules::{
     Term, Var,
 };
 
+use crate::terms::reset_frontier;
 pub use binary::Layout;
 
 /// How arithmetic on time reaches the engine.
@@ -40,9 +41,7 @@ pub fn encode(
     for rule in &mut problem.rules.rules {
         replace_sums(&mut rule.body, &arithmetic);
         rule.variables.iter_mut().for_each(|variable| variable.sort = Sort::Value);
-        // Null tables have kept each null's identity. All that the engine needs is the head's variables.
-        let frontier = rule.frontier();
-        rule.skolem.iter_mut().for_each(|skolem| skolem.frontier.clone_from(&frontier));
+        reset_frontier(rule);
     }
     Ok(layout)
 }

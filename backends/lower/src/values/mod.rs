@@ -11,6 +11,7 @@ use elarsc_rules::{
 
 use crate::terms::try_each_rule;
 use domain::{Domain, Domains};
+pub use equality::substitute_equals;
 use order::Order;
 
 pub fn lower(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), Refusal> {
@@ -20,7 +21,7 @@ pub fn lower(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), R
     if !problem.rules.rules.iter().any(|rule| Literal::walk(&rule.body).iter().any(has_values)) {
         return Ok(());
     }
-    problem.rules.rules.iter_mut().for_each(equality::substitute);
+    problem.rules.rules.iter_mut().for_each(substitute_equals);
     let domains = Domains::of(problem);
     let mut order = Order::new(problem);
     try_each_rule(problem, |problem, rule| {

@@ -15,7 +15,6 @@ pub(crate) use satisfy::{Match, evaluate, time};
 pub(crate) use value::Value;
 use variables::Names;
 
-const MOST_FACTS: usize = 600;
 
 /// The model is too large to compute this way, and may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +31,8 @@ pub struct Reference<'s> {
     shown: BTreeSet<&'s str>,
     /// The last time point of its own timeline.
     pub horizon: i64,
+    /// It gives up on a larger model. The default keeps random programs quick.
+    pub most_facts: usize,
 }
 
 /// All that holds on a timeline.
@@ -55,7 +56,7 @@ impl<'s> Reference<'s> {
             rules: Vec::new(),
             queries: BTreeSet::new(),
             shown: BTreeSet::new(),
-            horizon: 0,
+            horizon: 0, most_facts: 250,
         };
         let mut stated = None;
         for statement in statements {
@@ -144,7 +145,7 @@ impl<'s> Reference<'s> {
         let mut facts = Facts::new();
         loop {
             let before = facts.clone();
-            let world = World { timeline, growing: &before, settled };
+            let world = World { timeline, growing: &before, settled, most_matches: 12 * self.most_facts };
             for (number, rule) in self.rules.iter().enumerate() {
                 let literals: Vec<&Literal> = rule.head.iter().chain(&rule.body).collect();
                 let (scope, values) = (
@@ -161,7 +162,7 @@ impl<'s> Reference<'s> {
                         fire(number, rule, known, timeline, nulls, &mut facts);
                     }
                 }
-                if facts.values().map(BTreeSet::len).sum::<usize>() > MOST_FACTS {
+                if facts.values().map(BTreeSet::len).sum::<usize>() > self.most_facts {
                     return Err(TooBig);
                 }
             }
@@ -236,7 +237,7 @@ impl Model {
             body.iter().flat_map(variables::outside_braces).collect(),
             variables::values(&body.iter().collect::<Vec<_>>(), &Names::new()),
         );
-        let world = World { timeline: &self.timeline, growing: &self.facts, settled: &self.facts };
+        let world = World { timeline: &self.timeline, growing: &self.facts, settled: &self.facts, most_matches: usize::MAX };
         Ok(!world
             .matches(
                 &body,

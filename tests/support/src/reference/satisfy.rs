@@ -10,7 +10,6 @@ use super::value::{UNIT, Value, calculate};
 use super::variables::{self, Names};
 use super::{Facts, TooBig};
 
-const MOST_MATCHES: usize = 20_000;
 
 pub type Match = BTreeMap<String, Value>;
 
@@ -20,6 +19,7 @@ pub struct World<'a> {
     /// What positive atoms read, and what negations and aggregates read.
     pub growing: &'a Facts,
     pub settled: &'a Facts,
+    pub most_matches: usize,
 }
 
 /// `None` if an operand is no number, or a divisor is zero.
@@ -96,7 +96,7 @@ impl World<'_> {
     /// Time variables range over the timeline.
     fn any_times(&self, mut matches: Vec<Match>, names: &Names) -> Result<Vec<Match>, TooBig> {
         for name in names {
-            if matches.len() > MOST_MATCHES {
+            if matches.len() > self.most_matches {
                 return Err(TooBig);
             }
             if matches.first().is_some_and(|known| !known.contains_key(name)) {
@@ -113,7 +113,7 @@ impl World<'_> {
                     .collect();
             }
         }
-        if matches.len() > MOST_MATCHES { Err(TooBig) } else { Ok(matches) }
+        if matches.len() > self.most_matches { Err(TooBig) } else { Ok(matches) }
     }
 
     fn holds(&self, temporal: &Temporal<'_>, known: &Match) -> BTreeSet<Match> {
