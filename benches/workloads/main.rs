@@ -1,2 +1,53 @@
-//! x
-fn main() {}
+//! Generates the workloads, runs them on every engine that is found, checks the answers, and prints tables.
+//!
+//! `cargo bench -- [--chasebench DIR] [SECTION…]`. `docs/performance.md` describes the sections.
+
+mod cliffs;
+mod floor;
+mod generate;
+mod measure;
+mod peers;
+mod sections;
+
+use std::path::{Path, PathBuf};
+
+use clap::Parser;
+
+use generate::Generator;
+
+type Section = fn(&Generator);
+
+const SECTIONS: [(&str, Section); 8] = [
+    ("own", sections::own),
+    ("peers", sections::peers),
+    ("direct", sections::direct),
+    ("scaling", sections::scaling),
+    ("stream", sections::stream),
+    ("deep", sections::deep),
+    ("paper", sections::paper),
+    ("cliffs", cliffs::run),
+];
+
+#[derive(Parser)]
+struct Arguments {
+    /// A folder with the ChaseBench scenarios `deep100` and `lubm001`; without it, their workloads are left out
+    #[arg(long)]
+    chasebench: Option<PathBuf>,
+    /// The sections to run [default: all]
+    #[arg(value_parser = SECTIONS.map(|(name, _)| name))]
+    sections: Vec<String>,
+    /// Cargo passes this to benchmarks, and not when it only tests that they start
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() {
+    let arguments = Arguments::parse();
+    let generator = Generator::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("workloads"), arguments.chasebench);
+    for (name, section) in SECTIONS.into_iter().filter(|_| arguments.bench) {
+        if arguments.sections.is_empty() || arguments.sections.iter().any(|wanted| wanted == name) {
+            println!("\n## {name}");
+            section(&generator);
+        }
+    }
+}

@@ -26,7 +26,9 @@ pub struct Capabilities {
     pub repeated_variables: bool,
     /// Rules for a predicate that also has facts.
     pub rules_for_inputs: bool,
-    /// Heads in which no variable of the body occurs.
+    /// Bodies whose atoms are not all connected by variables.
+    pub cross_products: bool,
+    /// Existential variables in a head that has no variable of the body.
     pub empty_frontiers: bool,
     /// A variable that an equation defines in the head of a rule with existential variables.
     pub computed_frontiers: bool,
@@ -47,6 +49,7 @@ impl Capabilities {
             several_heads: true,
             repeated_variables: true,
             rules_for_inputs: true,
+            cross_products: true,
             empty_frontiers: true,
             computed_frontiers: true,
             max_width: None,

@@ -1,8 +1,8 @@
-//! Heads that engines get wrong: with a computed value beside a null, or with no variable of the body.
+//! Heads that engines get wrong: with a computed value beside a null, or with nulls and no variable of the body.
 
-use elarsc_rules::{Atom, Literal, PredicateId, Rule, RuleSet, Sort, Var};
+use elarsc_rules::{Atom, RuleSet, Sort};
 
-use crate::terms::{atom_vars, define, for_each_rule};
+use crate::terms::{atom_vars, define, for_each_rule, integer};
 
 /// Computes a frontier in a rule without nulls.
 pub fn compute_apart(rules: &mut RuleSet) {
@@ -15,26 +15,19 @@ pub fn compute_apart(rules: &mut RuleSet) {
     });
 }
 
-/// Leaves an empty frontier only in rules whose body is one atom and that make no nulls.
-pub fn fill(rules: &mut RuleSet, unit: PredicateId) {
+/// Gives a rule with nulls and no frontier one of a constant.
+pub fn fill(rules: &mut RuleSet) {
     for_each_rule(rules, |rules, rule| {
-        if !rule.frontier().is_empty() || rule.body.len() == 1 && rule.skolem.is_none() {
-            return;
-        }
-        let constant = rule.variable("Unit", Sort::Value);
-        rule.body.push(Atom::over(unit, &[constant], None).into());
-        let fired = Literal::from(define(rules, rule, "fired", &[constant], rule.body.clone()));
-        rule.body = vec![fired];
-        if let Some(mut skolem) = rule.skolem.take() {
-            skolem.frontier = vec![constant];
-            let columns: Vec<Var> = [&skolem.frontier[..], &skolem.existentials].concat();
-            let nulls = define(rules, rule, "nulls", &columns, rule.body.clone());
-            rules
-                .rules
-                .last_mut()
-                .into_iter()
-                .for_each(|maker: &mut Rule| maker.skolem = Some(skolem.clone()));
-            rule.body = vec![nulls.into()];
-        }
+        let Some(mut skolem) = rule.skolem.take_if(|skolem| skolem.frontier.is_empty()) else { return };
+        let fired = rules.add_predicate("fired", 1);
+        rules.rules.push(rule.helper(vec![Atom { predicate: fired, args: vec![integer(0)], time: None }], rule.body.clone()));
+
+        skolem.frontier = vec![rule.variable("Unit", Sort::Value)];
+        let columns = [&skolem.frontier[..], &skolem.existentials].concat();
+        let nulls = Atom::over(rules.add_predicate("nulls", columns.len()), &columns, None);
+        let mut maker = rule.helper(vec![nulls.clone()], vec![Atom::over(fired, &skolem.frontier, None).into()]);
+        maker.skolem = Some(skolem);
+        rules.rules.push(maker);
+        rule.body = vec![nulls.into()];
     });
 }

@@ -4,6 +4,7 @@ mod definitions;
 mod frontiers;
 mod heads;
 mod inputs;
+mod products;
 mod repeats;
 mod unit;
 
@@ -25,9 +26,12 @@ pub fn apply(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), R
     if !capabilities.several_heads {
         heads::split(&mut problem.rules);
     }
-    let unit = unit::fill_empty_atoms_and_bodies(problem);
+    unit::fill_empty_atoms_and_bodies(problem);
     if !capabilities.empty_frontiers {
-        frontiers::fill(&mut problem.rules, unit);
+        frontiers::fill(&mut problem.rules);
+    }
+    if !capabilities.cross_products {
+        products::connect(&mut problem.rules);
     }
     if !capabilities.repeated_variables {
         repeats::join_instead(&mut problem.rules);

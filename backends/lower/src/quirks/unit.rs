@@ -1,11 +1,10 @@
 //! Gives atoms without arguments the argument 0, and bodies without atoms a table of one row.
 
-use elarsc_rules::{Atom, Batch, Id, Literal, LiteralKind, PredicateId, Problem, Sort};
+use elarsc_rules::{Atom, Batch, Id, Literal, LiteralKind, Problem, Sort};
 
 use crate::terms::{add_table, for_each_atom, integer};
 
-/// Returns the table of one row.
-pub fn fill_empty_atoms_and_bodies(problem: &mut Problem) -> PredicateId {
+pub fn fill_empty_atoms_and_bodies(problem: &mut Problem) {
     let zero = [Id::natural(0)];
     if problem.facts.batches().any(|batch| batch.rows.arity() == 0) {
         for batch @ Batch { predicate, rows, .. } in std::mem::take(&mut problem.facts).batches() {
@@ -40,5 +39,4 @@ pub fn fill_empty_atoms_and_bodies(problem: &mut Problem) -> PredicateId {
         }
         for_each_atom(rule, &mut |atom| atom.args.extend(atom.args.is_empty().then(|| integer(0))));
     }
-    unit
 }
