@@ -26,8 +26,8 @@ pub struct Capabilities {
     pub repeated_variables: bool,
     /// Rules for a predicate that also has facts.
     pub rules_for_inputs: bool,
-    /// Bodies whose atoms are not all connected by variables.
-    pub cross_products: bool,
+    /// Bodies of more than two atoms, or of two that share no variable. `integers` implies it.
+    pub any_joins: bool,
     /// Existential variables in a head that has no variable of the body.
     pub empty_frontiers: bool,
     /// A variable that an equation defines in the head of a rule with existential variables.
@@ -49,7 +49,7 @@ impl Capabilities {
             several_heads: true,
             repeated_variables: true,
             rules_for_inputs: true,
-            cross_products: true,
+            any_joins: true,
             empty_frontiers: true,
             computed_frontiers: true,
             max_width: None,

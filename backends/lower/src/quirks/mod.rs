@@ -4,7 +4,7 @@ mod definitions;
 mod frontiers;
 mod heads;
 mod inputs;
-mod products;
+mod pairs;
 mod repeats;
 mod unit;
 
@@ -30,11 +30,11 @@ pub fn apply(problem: &mut Problem, capabilities: &Capabilities) -> Result<(), R
     if !capabilities.empty_frontiers {
         frontiers::fill(&mut problem.rules);
     }
-    if !capabilities.cross_products {
-        products::connect(&mut problem.rules);
-    }
     if !capabilities.repeated_variables {
         repeats::join_instead(&mut problem.rules);
+    }
+    if !capabilities.any_joins && !capabilities.integers {
+        pairs::join_pairwise(&mut problem.rules);
     }
     if !capabilities.rules_for_inputs {
         inputs::copy(problem);
