@@ -44,6 +44,11 @@ pub fn run(generator: &Generator) {
     for (name, program, data) in cliffs() {
         let workload = generator.workload(name, &program, &data);
         let own = workload.run("");
-        println!("| {name} | {} | {} | {} |", own.answers(), seconds(Some(own.seconds)), seconds(time_peer(&workload, "nemo", &own.output)));
+        println!(
+            "| {name} | {} | {} | {} |",
+            own.answers(),
+            seconds(Some(own.seconds)),
+            seconds(time_peer(&workload, "nemo", &own.output))
+        );
     }
 }

@@ -11,7 +11,9 @@ pub fn read(path: &Path) -> usize {
     let mut ids: HashMap<&[u8], u32> = HashMap::new();
     let (mut now, mut present, mut total) = (&b""[..], HashSet::<[u32; 3]>::new(), 0);
     for line in bytes.split(|&byte| byte == b'\n') {
-        let mut words = line.split(|byte| matches!(byte, b' ' | b'(' | b',' | b')' | b'.')).filter(|word| !word.is_empty());
+        let mut words = line
+            .split(|byte| matches!(byte, b' ' | b'(' | b',' | b')' | b'.'))
+            .filter(|word| !word.is_empty());
         let Some(time) = words.next() else { continue };
         if time != now {
             now = time;

@@ -43,7 +43,10 @@ struct Arguments {
 
 fn main() {
     let arguments = Arguments::parse();
-    let generator = Generator::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("workloads"), arguments.chasebench);
+    let generator = Generator::new(
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join("workloads"),
+        arguments.chasebench,
+    );
     for (name, section) in SECTIONS.into_iter().filter(|_| arguments.bench) {
         if arguments.sections.is_empty() || arguments.sections.iter().any(|wanted| wanted == name) {
             println!("\n## {name}");

@@ -52,14 +52,33 @@ impl Workload {
         let is_printed = options.contains("--format");
         let (seconds, output) = median(|| {
             let mut command = elarsc();
-            command.args(options.split_whitespace()).arg(&self.program).args(["--stats", "--message-format", "json"]);
-            if options.starts_with("stream") { command.stdin(File::open(&self.data).unwrap()) } else { command.arg("--data").arg(&self.data) };
-            if is_printed { command.stdout(Stdio::null()) } else { command.args(["--format", "count"]) };
+            command.args(options.split_whitespace()).arg(&self.program).args([
+                "--stats",
+                "--message-format",
+                "json",
+            ]);
+            if options.starts_with("stream") {
+                command.stdin(File::open(&self.data).unwrap())
+            } else {
+                command.arg("--data").arg(&self.data)
+            };
+            if is_printed {
+                command.stdout(Stdio::null())
+            } else {
+                command.args(["--format", "count"])
+            };
             Some(command.output().unwrap()).filter(|output| output.status.success())
         })?;
-        let last: Value = serde_json::from_str(String::from_utf8_lossy(&output.stderr).lines().last()?).unwrap();
-        let run = Run { seconds, output: String::from_utf8(output.stdout).unwrap(), stats: last["stats"].clone() };
-        if let Some(counts) = self.counts.as_ref().filter(|_| !is_printed && !options.contains("--history")) {
+        let last: Value =
+            serde_json::from_str(String::from_utf8_lossy(&output.stderr).lines().last()?).unwrap();
+        let run = Run {
+            seconds,
+            output: String::from_utf8(output.stdout).unwrap(),
+            stats: last["stats"].clone(),
+        };
+        if let Some(counts) =
+            self.counts.as_ref().filter(|_| !is_printed && !options.contains("--history"))
+        {
             assert_eq!(run.output, *counts, "{} with `{options}`", self.name);
         }
         Some(run)
@@ -76,5 +95,7 @@ pub fn table(headings: &str) {
 }
 
 pub fn seconds(seconds: Option<f64>) -> String {
-    seconds.map_or("–".to_owned(), |seconds| format!("{seconds:.*} s", if seconds < 1.0 { 3 } else { 1 }))
+    seconds.map_or("–".to_owned(), |seconds| {
+        format!("{seconds:.*} s", if seconds < 1.0 { 3 } else { 1 })
+    })
 }

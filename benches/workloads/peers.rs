@@ -22,7 +22,13 @@ pub fn locate(target: &str) -> Option<PathBuf> {
 fn time(program: &Path, arguments: &[&str], folder: &Path) -> Option<f64> {
     let run = || {
         let started = Instant::now();
-        let mut child = Command::new(program).args(arguments).current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = Command::new(program)
+            .args(arguments)
+            .current_dir(folder)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
         while child.try_wait().unwrap().is_none() && started.elapsed() < TIMEOUT {
             std::thread::sleep(Duration::from_millis(2));
         }
@@ -34,7 +40,12 @@ fn time(program: &Path, arguments: &[&str], folder: &Path) -> Option<f64> {
 fn emit(workload: &Workload, target: &str) -> Option<PathBuf> {
     let folder = workload.program.with_file_name(target);
     let mut command = elarsc();
-    command.arg(&workload.program).arg("--data").arg(&workload.data).args(["--target", target, "--emit"]).arg(&folder);
+    command
+        .arg(&workload.program)
+        .arg("--data")
+        .arg(&workload.data)
+        .args(["--target", target, "--emit"])
+        .arg(&folder);
     command.output().unwrap().status.success().then_some(folder)
 }
 
@@ -55,19 +66,37 @@ pub fn time_peer(workload: &Workload, target: &str, counts: &str) -> Option<f64>
     let (engine, folder) = (locate(target)?, emit(workload, target)?);
     let seconds = match target {
         "nemo" => nemo(&fs::read_to_string(folder.join("program.rls")).unwrap(), &folder, false),
-        _ => time(&engine, &["mat", "--restrictedChase", "0", "--edb", "edb.conf", "--rules", "rules.dlog"], &folder),
+        _ => time(
+            &engine,
+            &["mat", "--restrictedChase", "0", "--edb", "edb.conf", "--rules", "rules.dlog"],
+            &folder,
+        ),
     }?;
-    assert_eq!(workload.try_run(&format!("--target {target} --timeout 3min"))?.output, counts, "{} on {target}", workload.name);
+    assert_eq!(
+        workload.try_run(&format!("--target {target} --timeout 3min"))?.output,
+        counts,
+        "{} on {target}",
+        workload.name
+    );
     Some(seconds)
 }
 
 /// The seconds that Nemo takes on conveyor as written directly for it.
 pub fn direct_nemo(conveyor: &Workload, length: u64, exports: bool) -> Option<f64> {
     let folder = emit(conveyor, "nemo")?;
-    let seconds = nemo(&DIRECT_CONVEYOR.replace("HORIZON", &(length - 1).to_string()), &folder, exports)?;
+    let seconds =
+        nemo(&DIRECT_CONVEYOR.replace("HORIZON", &(length - 1).to_string()), &folder, exports)?;
     for line in conveyor.counts.iter().flat_map(|counts| counts.lines()).filter(|_| exports) {
         let (name, count) = line.split_once(' ').unwrap();
-        assert_eq!(fs::read_to_string(folder.join(format!("results/{name}.csv"))).unwrap().lines().count().to_string(), count, "{name}");
+        assert_eq!(
+            fs::read_to_string(folder.join(format!("results/{name}.csv")))
+                .unwrap()
+                .lines()
+                .count()
+                .to_string(),
+            count,
+            "{name}"
+        );
     }
     Some(seconds)
 }
@@ -80,10 +109,17 @@ pub fn glog_tgchase(workload: &Workload) -> Option<f64> {
         let (head, body) = line.rsplit(": ").next()?.trim_end_matches('.').split_once(" :- ")?;
         let body = body.splitn(3, ' ').last()?;
         let mut wildcards = 0..;
-        let body: String = body.split_inclusive('_').map(|part| part.replace('_', &format!("W{}", wildcards.next().unwrap_or(0)))).collect();
+        let body: String = body
+            .split_inclusive('_')
+            .map(|part| part.replace('_', &format!("W{}", wildcards.next().unwrap_or(0))))
+            .collect();
         let table = if body.starts_with('v') { "p_given_" } else { "" };
         Some(format!("{head} :- {table}{body}\n").replace(", ", ",").replace(')', ",T)"))
     };
-    fs::write(folder.join("direct.dlog"), fs::read_to_string(&workload.program).unwrap().lines().filter_map(rule).collect::<String>()).unwrap();
+    fs::write(
+        folder.join("direct.dlog"),
+        fs::read_to_string(&workload.program).unwrap().lines().filter_map(rule).collect::<String>(),
+    )
+    .unwrap();
     time(&engine, &["tgchase", "--edb", "edb.conf", "--rules", "direct.dlog"], &folder)
 }

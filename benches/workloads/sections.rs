@@ -5,8 +5,18 @@ use crate::measure::{Run, median, seconds, table};
 use crate::{floor, peers};
 
 fn standard(generator: &Generator) -> Vec<Workload> {
-    let always = [generator.conveyor(10_000, USUAL_CHANCES), generator.wide(10, 10_000), generator.wide(1000, 10_000), generator.reach(300)];
-    always.into_iter().chain([generator.deep(0, 100), generator.deep(2, 10), generator.lubm()].into_iter().flatten()).collect()
+    let always = [
+        generator.conveyor(10_000, USUAL_CHANCES),
+        generator.wide(10, 10_000),
+        generator.wide(1000, 10_000),
+        generator.reach(300),
+    ];
+    always
+        .into_iter()
+        .chain(
+            [generator.deep(0, 100), generator.deep(2, 10), generator.lubm()].into_iter().flatten(),
+        )
+        .collect()
 }
 
 /// The built-in chase against itself and against the floor.
@@ -15,43 +25,89 @@ pub fn own(generator: &Generator) {
     for workload in standard(generator) {
         let [one, two] = ["--threads 1", "--threads 2"].map(|threads| workload.run(threads));
         assert_eq!(one.output, two.output);
-        let times = format!("{} | {} | {:.2}", seconds(Some(one.seconds)), seconds(Some(two.seconds)), one.seconds / two.seconds);
-        println!("| {} | {} | {times} | {:.0} |", workload.name, two.answers(), two.stat("peak_mb"));
+        let times = format!(
+            "{} | {} | {:.2}",
+            seconds(Some(one.seconds)),
+            seconds(Some(two.seconds)),
+            one.seconds / two.seconds
+        );
+        println!(
+            "| {} | {} | {times} | {:.0} |",
+            workload.name,
+            two.answers(),
+            two.stat("peak_mb")
+        );
     }
 
     table("comparison | first | second | ratio");
-    let compare = |what: &str, first: f64, second: f64| println!("| {what} | {} | {} | {:.2} |", seconds(Some(first)), seconds(Some(second)), first / second);
+    let compare = |what: &str, first: f64, second: f64| {
+        println!(
+            "| {what} | {} | {} | {:.2} |",
+            seconds(Some(first)),
+            seconds(Some(second)),
+            first / second
+        )
+    };
     let conveyor = generator.conveyor(10_000, USUAL_CHANCES);
     let (floor, facts) = median(|| Some(floor::read(&conveyor.data))).unwrap();
     assert_eq!(facts, 3_000_000);
     compare("conveyor on one thread, and the floor", conveyor.run("--threads 1").seconds, floor);
-    compare("conveyor printed, and counted", conveyor.run("--format facts").seconds, conveyor.run("").seconds);
-    compare("wide(1000), and wide(10)", generator.wide(1000, 10_000).run("").seconds, generator.wide(10, 10_000).run("").seconds);
-    compare("a sliding `avg` over 1,000 time points, and over 10", generator.sliding_average(1000).run("").seconds, generator.sliding_average(10).run("").seconds);
+    compare(
+        "conveyor printed, and counted",
+        conveyor.run("--format facts").seconds,
+        conveyor.run("").seconds,
+    );
+    compare(
+        "wide(1000), and wide(10)",
+        generator.wide(1000, 10_000).run("").seconds,
+        generator.wide(10, 10_000).run("").seconds,
+    );
+    compare(
+        "a sliding `avg` over 1,000 time points, and over 10",
+        generator.sliding_average(1000).run("").seconds,
+        generator.sliding_average(10).run("").seconds,
+    );
 }
 
 pub fn peers(generator: &Generator) {
     table("workload | chase | Nemo | VLog | GLog | best peer ÷ chase");
     for workload in standard(generator) {
         let own = workload.run("");
-        let mut times = ["nemo", "vlog", "glog"].map(|target| peers::time_peer(&workload, target, &own.output));
-        let better = |known: Option<f64>, other: Option<f64>| known.into_iter().chain(other).reduce(f64::min);
+        let mut times =
+            ["nemo", "vlog", "glog"].map(|target| peers::time_peer(&workload, target, &own.output));
+        let better = |known: Option<f64>, other: Option<f64>| {
+            known.into_iter().chain(other).reduce(f64::min)
+        };
         if workload.name.starts_with("conveyor") {
             times[0] = better(times[0], peers::direct_nemo(&workload, 10_000, false));
         } else if workload.name.starts_with("deep(0)") {
             times[2] = better(times[2], peers::glog_tgchase(&workload));
         }
-        let ratio = times.into_iter().fold(None, better).map_or("–".to_owned(), |best| format!("{:.0}", best / own.seconds));
-        println!("| {} | {} | {} | {ratio} |", workload.name, seconds(Some(own.seconds)), times.map(seconds).join(" | "));
+        let ratio = times
+            .into_iter()
+            .fold(None, better)
+            .map_or("–".to_owned(), |best| format!("{:.0}", best / own.seconds));
+        println!(
+            "| {} | {} | {} | {ratio} |",
+            workload.name,
+            seconds(Some(own.seconds)),
+            times.map(seconds).join(" | ")
+        );
     }
 }
 
 /// What compiling to Nemo costs, against writing for it directly.
 pub fn direct(generator: &Generator) {
     let conveyor = generator.conveyor(10_000, USUAL_CHANCES);
-    let Some(direct) = peers::direct_nemo(&conveyor, 10_000, true) else { return println!("Nemo was not found.") };
+    let Some(direct) = peers::direct_nemo(&conveyor, 10_000, true) else {
+        return println!("Nemo was not found.");
+    };
     table("conveyor on Nemo | time | ÷ direct");
-    for (name, time) in [("direct", direct), ("`--format count`", conveyor.run("--target nemo").seconds), ("printed", conveyor.run("--target nemo --format facts").seconds)] {
+    for (name, time) in [
+        ("direct", direct),
+        ("`--format count`", conveyor.run("--target nemo").seconds),
+        ("printed", conveyor.run("--target nemo --format facts").seconds),
+    ] {
         println!("| {name} | {} | {:.2} |", seconds(Some(time)), time / direct);
     }
 }
@@ -67,10 +123,19 @@ pub fn scaling(generator: &Generator) {
         &|scale| Some(generator.ever_new(200_000 * scale)),
     ];
     for (short, long) in workloads.into_iter().filter_map(|make| make(1).zip(make(10))) {
-        let ([batch, longer_batch], [stream, longer_stream]) = ([&short, &long].map(|workload| workload.run("")), [&short, &long].map(|workload| workload.run("stream")));
+        let ([batch, longer_batch], [stream, longer_stream]) = (
+            [&short, &long].map(|workload| workload.run("")),
+            [&short, &long].map(|workload| workload.run("stream")),
+        );
         assert_eq!(longer_batch.output, longer_stream.output);
         let growth = longer_batch.seconds / batch.seconds;
-        println!("| {} | {} | {growth:.1} | {:.1} | {:.1} |", short.name, seconds(Some(longer_batch.seconds)), stream.stat("peak_mb"), longer_stream.stat("peak_mb"));
+        println!(
+            "| {} | {} | {growth:.1} | {:.1} | {:.1} |",
+            short.name,
+            seconds(Some(longer_batch.seconds)),
+            stream.stat("peak_mb"),
+            longer_stream.stat("peak_mb")
+        );
         std::fs::remove_file(long.data).unwrap();
     }
 }
@@ -78,30 +143,54 @@ pub fn scaling(generator: &Generator) {
 pub fn stream(generator: &Generator) {
     table("conveyor, printed | facts a second | median | 99th percentile | worst");
     let row = |name: &str, run: &Run| {
-        let latencies = ["median", "p99", "worst"].map(|which| format!("{:.3} ms", run.stat(&format!("latency_{which}_ms"))));
+        let latencies = ["median", "p99", "worst"]
+            .map(|which| format!("{:.3} ms", run.stat(&format!("latency_{which}_ms"))));
         println!("| {name} | {} | {} |", run.stat("facts_per_second"), latencies.join(" | "));
     };
     row("incrementally", &generator.conveyor(10_000, USUAL_CHANCES).run("stream --format facts"));
     let options = "--history 6 --rewrite paper --target nemo";
-    generator.conveyor(100, USUAL_CHANCES).try_run(&format!("stream --format facts {options}")).iter().for_each(|run| row(&format!("`{options}`"), run));
+    generator
+        .conveyor(100, USUAL_CHANCES)
+        .try_run(&format!("stream --format facts {options}"))
+        .iter()
+        .for_each(|run| row(&format!("`{options}`"), run));
 }
 
 /// Checks the derived facts at each time point against figures that were computed without elarsc.
 pub fn deep(generator: &Generator) {
     let expected: [(u64, &[(u64, u64)]); 3] = [
         (0, &[(0, 20_426), (19, 20_426)]),
-        (2, &[(0, 20_426), (1, 29_111), (2, 65_906), (3, 121_289), (4, 205_190), (5, 307_202), (16, 777_131), (19, 777_131)]),
+        (
+            2,
+            &[
+                (0, 20_426),
+                (1, 29_111),
+                (2, 65_906),
+                (3, 121_289),
+                (4, 205_190),
+                (5, 307_202),
+                (16, 777_131),
+                (19, 777_131),
+            ],
+        ),
         (4, &[(2, 65_906), (3, 141_935), (4, 288_857), (5, 536_612)]),
     ];
     table("workload | time point | derived facts");
-    for (workload, counts) in expected.into_iter().filter_map(|(size, counts)| Some((generator.deep(size, 20)?, counts))) {
+    for (workload, counts) in
+        expected.into_iter().filter_map(|(size, counts)| Some((generator.deep(size, 20)?, counts)))
+    {
         for &(time, count) in counts {
             assert_eq!(workload.run(&format!("--at {time}")).answers(), count);
             println!("| {} | {time} | {count} |", workload.name);
         }
     }
     if let Some(run) = generator.deep(2, 100).map(|workload| workload.run("")) {
-        println!("\ndeep(2), 100: {} facts in {} and {:.0} MB.", run.answers(), seconds(Some(run.seconds)), run.stat("peak_mb"));
+        println!(
+            "\ndeep(2), 100: {} facts in {} and {:.0} MB.",
+            run.answers(),
+            seconds(Some(run.seconds)),
+            run.stat("peak_mb")
+        );
     }
 }
 
@@ -109,22 +198,45 @@ pub fn deep(generator: &Generator) {
 pub fn paper(generator: &Generator) {
     table("scenario | method | ms a time point | peak MB | answers a time point");
     let row = |scenario: &str, workload: &Workload, options: &str| {
-        let Some(run) = workload.try_run(&format!("stream {options}")) else { return println!("| {scenario} | `{options}` | – | – | – |") };
-        let (points, method) = (run.stat("time_points"), if options.is_empty() { "incremental".to_owned() } else { format!("`{options}`") });
-        println!("| {scenario} | {method} | {:.3} | {:.0} | {:.0} |", 1000.0 * run.seconds / points, run.stat("peak_mb"), run.answers() as f64 / points);
+        let Some(run) = workload.try_run(&format!("stream {options}")) else {
+            return println!("| {scenario} | `{options}` | – | – | – |");
+        };
+        let (points, method) = (
+            run.stat("time_points"),
+            if options.is_empty() { "incremental".to_owned() } else { format!("`{options}`") },
+        );
+        println!(
+            "| {scenario} | {method} | {:.3} | {:.0} | {:.0} |",
+            1000.0 * run.seconds / points,
+            run.stat("peak_mb"),
+            run.answers() as f64 / points
+        );
     };
     for chances @ [slow, hot, lasting] in [[0.0; 3], USUAL_CHANCES, [0.7, 0.7, 1.0]] {
-        ["--history 6", ""].into_iter().for_each(|options| row(&format!("S_A {slow}/{hot}/{lasting}"), &generator.conveyor(100, chances), options));
+        ["--history 6", ""].into_iter().for_each(|options| {
+            row(&format!("S_A {slow}/{hot}/{lasting}"), &generator.conveyor(100, chances), options)
+        });
     }
-    for (size, workload) in [0, 2, 4].into_iter().filter_map(|size| Some((size, generator.deep(size, 100)?))) {
+    for (size, workload) in
+        [0, 2, 4].into_iter().filter_map(|size| Some((size, generator.deep(size, 100)?)))
+    {
         // Under the skolem chase, deep(4) grows to many millions of facts at each time point.
         let methods = ["--history 6 --chase restricted", "--chase restricted", "--history 6", ""];
-        methods.into_iter().take(if size < 4 { 4 } else { 3 }).for_each(|options| row(&format!("S_B n = {size}"), &workload, options));
+        methods
+            .into_iter()
+            .take(if size < 4 { 4 } else { 3 })
+            .for_each(|options| row(&format!("S_B n = {size}"), &workload, options));
         // The paper's own method is slow, so it gets one full history: the sixth time point.
-        for target in ["glog", "vlog", "nemo"].into_iter().filter(|target| peers::locate(target).is_some()) {
+        for target in
+            ["glog", "vlog", "nemo"].into_iter().filter(|target| peers::locate(target).is_some())
+        {
             let options = format!("--history 6 --rewrite paper --target {target}");
-            let run = generator.deep(size, 6).and_then(|short| short.try_run(&format!("stream {options} --at 5 --timeout 60s")));
-            let figures = run.map_or("– | – | –".to_owned(), |run| format!("{:.0} | – | {}", 1000.0 * run.seconds, run.answers()));
+            let run = generator
+                .deep(size, 6)
+                .and_then(|short| short.try_run(&format!("stream {options} --at 5 --timeout 60s")));
+            let figures = run.map_or("– | – | –".to_owned(), |run| {
+                format!("{:.0} | – | {}", 1000.0 * run.seconds, run.answers())
+            });
             println!("| S_B n = {size} | `{options}` | {figures} |");
         }
     }

@@ -135,57 +135,55 @@ impl Stuck<'_, '_> {
         let is_new_rule = gap.ends_with('\n')
             || gap.contains('\n') && self.after.iter().any(|lexeme| lexeme.text == ":-");
         let is_outside = self.open_bracket().is_none();
-        let error = if matches!(last.token, Token::Variable(_))
-            && found.text == "("
-            && gap.is_empty()
-        {
-            capital_predicate(last)
-        } else if last.text == "]" {
-            SyntaxError::new(
+        let error =
+            if matches!(last.token, Token::Variable(_)) && found.text == "(" && gap.is_empty() {
+                capital_predicate(last)
+            } else if last.text == "]" {
+                SyntaxError::new(
                 SyntaxErrorKind::WindowWithoutOperator,
                 "this window does not say how it is read",
                 last.span,
                 "an operator must follow",
             )
             .help("write `always`, `sometime` or `@T` after the window, as in `[3] always hot(X)`")
-        } else if self.expects(".")
-            && is_outside
-            && (starts_statement || starts_literal && is_new_rule)
-        {
-            SyntaxError::missing_period(last, Some(found))
-        } else if self.expects(",") && starts_literal && last.text == ")" {
-            SyntaxError::new(
-                SyntaxErrorKind::Unexpected,
-                "a comma is missing between two literals",
-                found.span,
-                "expected `,` before this",
-            )
-            .help("separate the literals of a rule with commas, and end it with a period")
-        } else if last.text == "(" && found.text == ")" {
-            SyntaxError::new(
-                SyntaxErrorKind::Unexpected,
-                "these parentheses are empty",
-                last.span.to(found.span),
-                "nothing is in them",
-            )
-            .help("leave them out if there are no arguments")
-        } else if matches!(found.text, "+" | "-")
-            && self.before.iter().nth_back(1).is_some_and(|at| at.text == "@")
-        {
-            SyntaxError::new(
-                SyntaxErrorKind::Unexpected,
-                "a sum after `@` needs parentheses",
-                last.span.to(found.span),
-                "the sum starts here",
-            )
-            .help(format!("write it as in `@({} {} 1) p(X)`", last.text, found.text))
-        } else if matches!(last.token, Token::Exists | Token::Not | Token::Now | Token::True)
-            && matches!(found.text, "(" | ")")
-        {
-            reserved(last)
-        } else {
-            return None;
-        };
+            } else if self.expects(".")
+                && is_outside
+                && (starts_statement || starts_literal && is_new_rule)
+            {
+                SyntaxError::missing_period(last, Some(found))
+            } else if self.expects(",") && starts_literal && last.text == ")" {
+                SyntaxError::new(
+                    SyntaxErrorKind::Unexpected,
+                    "a comma is missing between two literals",
+                    found.span,
+                    "expected `,` before this",
+                )
+                .help("separate the literals of a rule with commas, and end it with a period")
+            } else if last.text == "(" && found.text == ")" {
+                SyntaxError::new(
+                    SyntaxErrorKind::Unexpected,
+                    "these parentheses are empty",
+                    last.span.to(found.span),
+                    "nothing is in them",
+                )
+                .help("leave them out if there are no arguments")
+            } else if matches!(found.text, "+" | "-")
+                && self.before.iter().nth_back(1).is_some_and(|at| at.text == "@")
+            {
+                SyntaxError::new(
+                    SyntaxErrorKind::Unexpected,
+                    "a sum after `@` needs parentheses",
+                    last.span.to(found.span),
+                    "the sum starts here",
+                )
+                .help(format!("write it as in `@({} {} 1) p(X)`", last.text, found.text))
+            } else if matches!(last.token, Token::Exists | Token::Not | Token::Now | Token::True)
+                && matches!(found.text, "(" | ")")
+            {
+                reserved(last)
+            } else {
+                return None;
+            };
         Some(error)
     }
 

@@ -2,10 +2,12 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use elarsc_chase::{Stepper, warm_up};
 use elarsc_external::External;
+use elarsc_lower::TimeEncoding;
 use elarsc_rules::{
     Answers, Backend, Batch, Dictionary, Facts, Failure, Literal, LiteralKind, MAX_TIME, Marks,
-    Problem, Request, RuleSet, Time,
+    Problem, Request, RuleSet, Time, Timing,
 };
 
 use super::Input;
@@ -32,6 +34,8 @@ pub(super) struct History {
     is_shiftable: bool,
     /// The rules for the last timeline, and its length.
     rewritten: Option<(Time, RuleSet)>,
+    /// The built-in engine, once it is set up for timelines of full length, and how far back it must start.
+    prepared: Option<(Stepper, Time)>,
     /// The last run had a timeline of full length, no data and no answers.
     is_idle: bool,
 }
@@ -78,6 +82,7 @@ impl History {
                 .flat_map(|rule| Literal::walk(&rule.body))
                 .all(is_relative),
             rewritten: None,
+            prepared: None,
             is_idle: false,
         })
     }
@@ -113,34 +118,90 @@ impl History {
         }
 
         let mut problem = self.problem(program, compiled, input, timeline);
+        let is_full = timeline.horizon() == self.length - 1 + ahead;
         let mut request = self.request.clone();
         request.times = time - timeline.first..=time - timeline.first;
-        let execution = Execution {
-            backend: &*self.backend,
-            problem: &problem,
-            request,
-            time: self.options.time,
-            needs_labels: true,
-            progress: &Progress::default(),
-        };
+
         let mut has_answers = false;
-        execution.run(&mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
-            has_answers = true;
-            answers.accept(
-                &batches
-                    .iter()
-                    .map(|&batch| Batch { time: Some(time), ..batch })
-                    .collect::<Vec<_>>(),
-                dictionary,
-            )
-        })?;
+        self.run(
+            &mut problem,
+            timeline,
+            is_full,
+            request,
+            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
+                has_answers = true;
+                answers.accept(
+                    &batches
+                        .iter()
+                        .map(|&batch| Batch { time: Some(time), ..batch })
+                        .collect::<Vec<_>>(),
+                    dictionary,
+                )
+            },
+        )?;
         self.is_idle = self.is_shiftable
             && !has_answers
-            && timeline.horizon() == self.length - 1 + ahead
+            && is_full
             && problem.facts.batches_from(0).next().is_none();
         self.rewritten =
             self.is_shiftable.then(|| (timeline.horizon(), std::mem::take(&mut problem.rules)));
         Ok(time + 1)
+    }
+
+    /// Compiling and planning cost more than a short run, so the built-in engine keeps both where it can.
+    fn run(
+        &mut self,
+        problem: &mut Problem,
+        timeline: Timeline,
+        is_full: bool,
+        request: Request,
+        answers: &mut dyn Answers,
+    ) -> Result<(), Failure> {
+        let is_native = self.backend.capabilities().temporal
+            && self.options.time.is_none_or(|time| time == TimeEncoding::Native);
+        if self.prepared.is_none()
+            && is_full
+            && self.is_shiftable
+            && is_native
+            && Timing::of(&problem.rules.rules).is_forward()
+        {
+            let background =
+                problem.facts.batches().take_while(|batch| batch.time.is_none()).collect();
+            let (rules, with_input) =
+                (problem.rules.clone(), problem.rules.predicate_ids().collect());
+            let setup = elarsc_chase::Setup {
+                rules,
+                background,
+                with_input,
+                dictionary: self.dictionary.clone(),
+                horizon: problem.horizon,
+                chase: problem.chase,
+            };
+            let mut stepper = Stepper::new(setup, &request)?;
+            (self.dictionary, problem.dictionary) =
+                (stepper.dictionary().clone(), stepper.dictionary().clone());
+            self.pinned = self.dictionary.mark_all();
+            self.prepared = Some((
+                stepper,
+                warm_up(&problem.rules)
+                    .filter(|_| request.max_depth.is_none())
+                    .unwrap_or(Time::MAX),
+            ));
+        }
+        let Some((stepper, warm_up)) = self.prepared.as_mut().filter(|_| is_full) else {
+            let execution = Execution {
+                backend: &*self.backend,
+                problem,
+                request,
+                time: self.options.time,
+                needs_labels: true,
+                progress: &Progress::default(),
+            };
+            return execution.run(answers).map(drop);
+        };
+        let time = *request.times.start();
+        stepper.restart(std::mem::take(&mut problem.dictionary), timeline.first, &request);
+        stepper.run(&problem.facts, time.saturating_sub(*warm_up)..time + 1, answers)
     }
 
     fn problem(

@@ -33,15 +33,26 @@ fn check(target: &Target, path: &Path, is_extended: bool) {
     let mut refusals = Vec::new();
     for options in target.modes() {
         match compiled.run(&[], &options) {
-            Err(error) if is_extended && is_refusal(&error) => refusals.push((options.rewriting, options.time)),
-            outcome => assert_eq!(lines(&outcome.unwrap().facts), built_in, "{:?}, {:?}", options.rewriting, options.time),
+            Err(error) if is_extended && is_refusal(&error) => {
+                refusals.push((options.rewriting, options.time))
+            }
+            outcome => assert_eq!(
+                lines(&outcome.unwrap().facts),
+                built_in,
+                "{:?}, {:?}",
+                options.rewriting,
+                options.time
+            ),
         }
     }
     // A refusal is no way to pass: what a target can express, it must run.
     let name = path.file_stem().unwrap().to_str().unwrap();
     let must_run = match &*target.name {
         "chase" => true,
-        "nemo" | "rdfox" => ["missing-heartbeat", "one-id-per-incident", "counting-nulls", "time-as-number"].contains(&name),
+        "nemo" | "rdfox" => {
+            ["missing-heartbeat", "one-id-per-incident", "counting-nulls", "time-as-number"]
+                .contains(&name)
+        }
         _ => ["missing-heartbeat", "one-id-per-incident"].contains(&name),
     };
     let best: TimeEncoding = target.encodings[0];

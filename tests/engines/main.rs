@@ -28,7 +28,9 @@ struct Target {
 
 impl Target {
     fn options(&self) -> Options {
-        options(|options| (options.target, options.engine) = (Some(self.name.clone()), self.engine.clone()))
+        options(|options| {
+            (options.target, options.engine) = (Some(self.name.clone()), self.engine.clone())
+        })
     }
 
     /// Each rewriting with each encoding of time.
@@ -55,13 +57,29 @@ impl Target {
 fn targets() -> Vec<Target> {
     const ALL: &[TimeEncoding] = &[TimeEncoding::Native, TimeEncoding::Facts, TimeEncoding::Binary];
     let required = std::env::var("ELARSC_REQUIRE").unwrap_or_default();
-    let built_in = Target { label: "chase".into(), name: "chase".into(), engine: None, is_present: true, encodings: ALL };
+    let built_in = Target {
+        label: "chase".into(),
+        name: "chase".into(),
+        engine: None,
+        is_present: true,
+        encodings: ALL,
+    };
     let externals = External::all().map(|external| {
         let name = external.name().to_owned();
         // This program stands in for RDFox, which needs a licence.
-        let (label, engine) = if name == "rdfox" { ("rdfox_stand_in".to_owned(), std::env::current_exe().ok()) } else { (name.clone(), external.locate().ok()) };
+        let (label, engine) = if name == "rdfox" {
+            ("rdfox_stand_in".to_owned(), std::env::current_exe().ok())
+        } else {
+            (name.clone(), external.locate().ok())
+        };
         let is_present = engine.is_some() || required.split(',').any(|other| other == name);
-        Target { label, name, engine, is_present, encodings: if external.capabilities().integers { ALL } else { &ALL[1..] } }
+        Target {
+            label,
+            name,
+            engine,
+            is_present,
+            encodings: if external.capabilities().integers { ALL } else { &ALL[1..] },
+        }
     });
     [built_in].into_iter().chain(externals).collect()
 }
@@ -72,6 +90,9 @@ fn main() -> ExitCode {
         rdfox::sandbox(&arguments[1..]);
         return ExitCode::SUCCESS;
     }
-    let trials = targets().into_iter().flat_map(|target| [cases::trials(&target), random::trials(&target), real::trials(&target)]).flatten();
+    let trials = targets()
+        .into_iter()
+        .flat_map(|target| [cases::trials(&target), random::trials(&target), real::trials(&target)])
+        .flatten();
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }

@@ -13,7 +13,9 @@ pub fn trials(target: &Target) -> Vec<Trial> {
     let mut trials = vec![
         target.trial("random::core", core),
         target.trial("random::extended", extended),
-        target.trial("random::history", |target| for_samples(10, Shape::EXTENDED, |sample, _| sample.check_history(target.options()))),
+        target.trial("random::history", |target| {
+            for_samples(10, Shape::EXTENDED, |sample, _| sample.check_history(target.options()))
+        }),
     ];
     trials.extend((target.name == "nemo").then(|| target.trial("random::restricted", restricted)));
     trials
@@ -24,7 +26,13 @@ fn core(target: &Target) {
         has_answers(&sample.expected()?)?;
         let built_in = lines(&compiled.run(&[], &Options::default()).unwrap().facts);
         for options in target.modes() {
-            assert_eq!(lines(&compiled.run(&[], &options).unwrap().facts), built_in, "{:?}, {:?}", options.rewriting, options.time);
+            assert_eq!(
+                lines(&compiled.run(&[], &options).unwrap().facts),
+                built_in,
+                "{:?}, {:?}",
+                options.rewriting,
+                options.time
+            );
         }
         Some(())
     });
@@ -41,18 +49,29 @@ fn extended(target: &Target) {
             Err(error) if is_refusal(&error) => return None,
             outcome => lines(&outcome.unwrap().facts),
         };
-        assert_eq!(found, lines(&compiled.run(&[], &Options::default()).unwrap().facts), "{:?}, {:?}", options.rewriting, options.time);
+        assert_eq!(
+            found,
+            lines(&compiled.run(&[], &Options::default()).unwrap().facts),
+            "{:?}, {:?}",
+            options.rewriting,
+            options.time
+        );
         Some(())
     });
 }
 
 fn restricted(target: &Target) {
-    let certain = |text: &str| text.lines().filter(|line| !line.contains("_:")).map(str::to_owned).collect::<Vec<_>>();
+    let certain = |text: &str| {
+        text.lines().filter(|line| !line.contains("_:")).map(str::to_owned).collect::<Vec<_>>()
+    };
     let mut options = target.options();
     options.chase = Chase::Restricted;
     for_samples(40, Shape::CORE, |sample, compiled| {
         let expected = sample.expected().filter(|expected| expected.contains("_:"))?;
-        assert_eq!(certain(&lines(&compiled.run(&[], &options).unwrap().facts)), certain(&expected));
+        assert_eq!(
+            certain(&lines(&compiled.run(&[], &options).unwrap().facts)),
+            certain(&expected)
+        );
         Some(())
     });
 }

@@ -2,8 +2,10 @@
 
 use elarsc::{Chase, Compiled, Error, Options, Rewriting, TimeEncoding};
 use elarsc_chase::BuiltIn;
-use elarsc_test_support::{Reference, Sample, Shape, assert_same, for_samples, has_answers, is_lwa, is_refusal, is_tlwa, lines, options};
-
+use elarsc_test_support::{
+    Reference, Sample, Shape, assert_same, for_samples, has_answers, is_lwa, is_refusal, is_tlwa,
+    lines, options,
+};
 
 const FORWARD: Shape = Shape { leans_forward: true, ..Shape::CORE };
 const FORWARD_EXTENDED: Shape = Shape { leans_forward: true, ..Shape::EXTENDED };
@@ -67,7 +69,7 @@ fn skipping_empty_time_points_loses_nothing() {
         |sample, compiled| {
             let expected = sample.expected()?;
             assert_same(&run(compiled, &Options::default(), false).unwrap(), &expected);
-        has_answers(&expected)
+            has_answers(&expected)
         },
     );
 }
@@ -80,12 +82,10 @@ fn the_drivers_agree_on_long_timelines() {
             usual,
             Shape { max_horizon: 700, max_facts, ..FORWARD_EXTENDED },
             |_, compiled| {
-                let limited = options(|options| {
-                    options.max_facts = Some(10_000)
-                });
+                let limited = options(|options| options.max_facts = Some(10_000));
                 let expected = run(compiled, &limited, true).ok()?;
-            assert_eq!(run(compiled, &limited, false).ok()?, expected);
-            has_answers(&expected)
+                assert_eq!(run(compiled, &limited, false).ok()?, expected);
+                has_answers(&expected)
             },
         );
     }
@@ -147,8 +147,9 @@ fn a_stream_prints_the_bytes_of_the_batch_run_even_if_shuffled() {
             shuffled.sort_by_cached_key(|(time, _)| (time + random.u64(0..=2), random.u8(..)));
             assert_eq!(
                 sample.stream(&shuffled, &options(|options| options.lateness = 2)).unwrap(),
-                batch);
- has_answers(&batch)
+                batch
+            );
+            has_answers(&batch)
         });
     }
 }

@@ -12,18 +12,23 @@ pub type Solution = BTreeMap<String, Node>;
 pub struct Store(BTreeMap<String, BTreeMap<Node, Node>>);
 
 fn properties(formulas: &[Formula], is_negative: bool) -> Vec<(&str, bool)> {
-    formulas.iter().flat_map(|formula| match formula {
-        Formula::Triple(property, ..) => vec![(property.as_str(), is_negative)],
-        Formula::NotExists(_, body) | Formula::Aggregate { body, .. } => properties(body, true),
-        _ => Vec::new(),
-    }).collect()
+    formulas
+        .iter()
+        .flat_map(|formula| match formula {
+            Formula::Triple(property, ..) => vec![(property.as_str(), is_negative)],
+            Formula::NotExists(_, body) | Formula::Aggregate { body, .. } => properties(body, true),
+            _ => Vec::new(),
+        })
+        .collect()
 }
 
 /// Panics where the manual leaves the outcome open: an unbound variable, or arithmetic on no integer.
 fn value(term: &Term, solution: &Solution) -> Node {
     let Term::Operation(left, operator, right) = term else {
         return match term {
-            Term::Variable(name) => solution.get(name).unwrap_or_else(|| panic!("{name} is not bound")).clone(),
+            Term::Variable(name) => {
+                solution.get(name).unwrap_or_else(|| panic!("{name} is not bound")).clone()
+            }
             Term::Node(node) => node.clone(),
             Term::Operation(..) => unreachable!(),
         };
@@ -52,18 +57,30 @@ fn bind(term: &Term, node: &Node, mut solution: Solution) -> Option<Solution> {
 impl Store {
     pub fn insert(&mut self, (property, subject, object): (String, Node, Node)) -> bool {
         let before = self.0.entry(property).or_default().insert(subject, object.clone());
-        assert!(before.as_ref().is_none_or(|before| *before == object), "a fact's node has two values for one argument");
+        assert!(
+            before.as_ref().is_none_or(|before| *before == object),
+            "a fact's node has two values for one argument"
+        );
         before.is_none()
     }
 
     pub fn materialise(&mut self, rules: &[Rule]) {
         let mut levels: BTreeMap<&str, usize> = BTreeMap::new();
         let level = |rule: &Rule, levels: &BTreeMap<&str, usize>| {
-            properties(&rule.body, false).into_iter().map(|(property, is_negative)| levels.get(property).unwrap_or(&0) + usize::from(is_negative)).max().unwrap_or(0)
+            properties(&rule.body, false)
+                .into_iter()
+                .map(|(property, is_negative)| {
+                    levels.get(property).unwrap_or(&0) + usize::from(is_negative)
+                })
+                .max()
+                .unwrap_or(0)
         };
         while let Some((property, needed)) = rules.iter().find_map(|rule| {
             let needed = level(rule, &levels);
-            properties(&rule.head, false).into_iter().find(|(property, _)| *levels.get(property).unwrap_or(&0) < needed).map(|(property, _)| (property, needed))
+            properties(&rule.head, false)
+                .into_iter()
+                .find(|(property, _)| *levels.get(property).unwrap_or(&0) < needed)
+                .map(|(property, _)| (property, needed))
         }) {
             assert!(needed <= rules.len(), "the rules are not stratified");
             levels.insert(property, needed);
@@ -71,8 +88,21 @@ impl Store {
         for stratum in rules.iter().map(|rule| level(rule, &levels)).collect::<BTreeSet<usize>>() {
             let mut changed: Option<BTreeSet<String>> = None;
             while changed.as_ref().is_none_or(|changed| !changed.is_empty()) {
-                let is_woken = |rule: &&Rule| changed.as_ref().is_none_or(|changed| properties(&rule.body, false).iter().any(|(property, _)| changed.contains(*property)));
-                changed = Some(rules.iter().filter(|rule| level(rule, &levels) == stratum).filter(is_woken).flat_map(|rule| self.apply(rule)).collect());
+                let is_woken = |rule: &&Rule| {
+                    changed.as_ref().is_none_or(|changed| {
+                        properties(&rule.body, false)
+                            .iter()
+                            .any(|(property, _)| changed.contains(*property))
+                    })
+                };
+                changed = Some(
+                    rules
+                        .iter()
+                        .filter(|rule| level(rule, &levels) == stratum)
+                        .filter(is_woken)
+                        .flat_map(|rule| self.apply(rule))
+                        .collect(),
+                );
             }
         }
     }
@@ -83,7 +113,14 @@ impl Store {
         for solution in self.solve(&rule.body, Solution::new()) {
             for formula in &rule.head {
                 let Formula::Triple(property, subject, object) = formula else { unreachable!() };
-                changed.extend(self.insert((property.clone(), value(subject, &solution), value(object, &solution))).then(|| property.clone()));
+                changed.extend(
+                    self.insert((
+                        property.clone(),
+                        value(subject, &solution),
+                        value(object, &solution),
+                    ))
+                    .then(|| property.clone()),
+                );
             }
         }
         changed
@@ -91,7 +128,9 @@ impl Store {
 
     /// The order of a body has no meaning in RDFox. Here it must bind variables before they are used.
     pub fn solve(&self, body: &[Formula], start: Solution) -> Vec<Solution> {
-        body.iter().fold(vec![start], |solutions, formula| solutions.into_iter().flat_map(|solution| self.extend(formula, solution)).collect())
+        body.iter().fold(vec![start], |solutions, formula| {
+            solutions.into_iter().flat_map(|solution| self.extend(formula, solution)).collect()
+        })
     }
 
     fn extend(&self, formula: &Formula, solution: Solution) -> Vec<Solution> {
@@ -99,28 +138,64 @@ impl Store {
         let outcome = match formula {
             Formula::Triple(property, subject, object) => {
                 let Some(objects) = self.0.get(property) else { return Vec::new() };
-                let known = |term: &Term| if let Term::Variable(name) = term { solution.get(name).cloned() } else { Some(value(term, &solution)) };
-                let candidates: Vec<_> = known(subject).map_or_else(|| objects.iter().collect(), |subject| objects.get_key_value(&subject).into_iter().collect());
+                let known = |term: &Term| {
+                    if let Term::Variable(name) = term {
+                        solution.get(name).cloned()
+                    } else {
+                        Some(value(term, &solution))
+                    }
+                };
+                let candidates: Vec<_> = known(subject).map_or_else(
+                    || objects.iter().collect(),
+                    |subject| objects.get_key_value(&subject).into_iter().collect(),
+                );
                 let wanted = known(object);
-                let fitting = candidates.into_iter().filter(|(_, found)| wanted.as_ref().is_none_or(|wanted| wanted == *found));
-                return fitting.filter_map(|(node, found)| bind(object, found, bind(subject, node, solution.clone())?)).collect();
+                let fitting = candidates
+                    .into_iter()
+                    .filter(|(_, found)| wanted.as_ref().is_none_or(|wanted| wanted == *found));
+                return fitting
+                    .filter_map(|(node, found)| {
+                        bind(object, found, bind(subject, node, solution.clone())?)
+                    })
+                    .collect();
             }
             Formula::Skolem(terms) => {
                 let (result, args) = terms.split_last().unwrap();
-                let label = BuildHasherDefault::<DefaultHasher>::new().hash_one(args.iter().map(|arg| value(arg, &solution)).collect::<Vec<Node>>());
+                let label = BuildHasherDefault::<DefaultHasher>::new()
+                    .hash_one(args.iter().map(|arg| value(arg, &solution)).collect::<Vec<Node>>());
                 bind(result, &Node::Blank(format!("_.{label:x}")), solution)
             }
             Formula::Bind(term, name) => bind(&variable(name), &value(term, &solution), solution),
-            Formula::Filter(term) => (value(term, &solution) == Node::Integer(1)).then_some(solution),
+            Formula::Filter(term) => {
+                (value(term, &solution) == Node::Integer(1)).then_some(solution)
+            }
             Formula::NotExists(local, body) => {
                 let found = self.solve(body, solution.clone());
-                assert!(found.iter().flat_map(Solution::keys).all(|name| solution.contains_key(name) != local.contains(name)), "a variable is neither bound nor local");
+                assert!(
+                    found
+                        .iter()
+                        .flat_map(Solution::keys)
+                        .all(|name| solution.contains_key(name) != local.contains(name)),
+                    "a variable is neither bound nor local"
+                );
                 found.is_empty().then_some(solution)
             }
             Formula::Aggregate { body, on, function, of, result } => {
-                let found = self.solve(body, on.iter().map(|name| (name.clone(), solution[name].clone())).collect());
-                assert!(!found.is_empty(), "the manual does not say what an aggregate over nothing gives");
-                let numbers = found.iter().map(|found| if let Node::Integer(integer) = found[of] { integer } else { panic!("{function} of no integer") });
+                let found = self.solve(
+                    body,
+                    on.iter().map(|name| (name.clone(), solution[name].clone())).collect(),
+                );
+                assert!(
+                    !found.is_empty(),
+                    "the manual does not say what an aggregate over nothing gives"
+                );
+                let numbers = found.iter().map(|found| {
+                    if let Node::Integer(integer) = found[of] {
+                        integer
+                    } else {
+                        panic!("{function} of no integer")
+                    }
+                });
                 let total = match function.as_str() {
                     "COUNT" => Some(found.len() as i64),
                     "SUM" => Some(numbers.sum()),

@@ -32,12 +32,19 @@ impl Shell {
         let read = |file: &str| fs::read_to_string(file).unwrap();
         match command.split(' ').collect::<Vec<_>>()[..] {
             ["quit"] => {}
-            ["set", name @ ("on-error" | "output" | "query.answer-format" | "query.print-summary"), value] => {
+            [
+                "set",
+                name @ ("on-error" | "output" | "query.answer-format" | "query.print-summary"),
+                value,
+            ] => {
                 self.settings.insert(name.to_owned(), value.trim_matches('"').to_owned());
             }
             ["exec", file] => read(file).lines().for_each(|line| self.run(line)),
             ["dstore", "create", "default"] => self.store = Some(Store::default()),
-            ["import", file] if file.ends_with(".ttl") => Parser::new(&read(file)).turtle().into_iter().for_each(|triple| _ = self.store.as_mut().unwrap().insert(triple)),
+            ["import", file] if file.ends_with(".ttl") => Parser::new(&read(file))
+                .turtle()
+                .into_iter()
+                .for_each(|triple| _ = self.store.as_mut().unwrap().insert(triple)),
             ["import", file] => self.rules.extend(Parser::new(&read(file)).rules()),
             ["answer", file] => self.answer(&read(file)),
             _ => panic!("Error: unknown command {command}"),
@@ -58,7 +65,9 @@ impl Shell {
                 Node::Blank(label) => format!("_:{label}"),
                 // The format allows both spellings.
                 Node::Integer(integer) if row % 2 == 0 => integer.to_string(),
-                Node::Integer(integer) => format!("\"{integer}\"^^<http://www.w3.org/2001/XMLSchema#integer>"),
+                Node::Integer(integer) => {
+                    format!("\"{integer}\"^^<http://www.w3.org/2001/XMLSchema#integer>")
+                }
                 Node::Text(text) => format!("\"{text}\""),
             };
             text += &(selected.iter().map(field).collect::<Vec<_>>().join("\t") + "\n");

@@ -25,7 +25,13 @@ pub enum Formula {
     Bind(Term, String),
     Filter(Term),
     NotExists(Vec<String>, Vec<Formula>),
-    Aggregate { body: Vec<Formula>, on: Vec<String>, function: String, of: String, result: String },
+    Aggregate {
+        body: Vec<Formula>,
+        on: Vec<String>,
+        function: String,
+        of: String,
+        result: String,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -58,8 +64,11 @@ fn tokens(line: &str) -> Vec<String> {
 
 impl Parser {
     pub fn new(text: &str) -> Parser {
-        let mut parser = Parser { tokens: text.lines().flat_map(tokens).collect(), prefixes: BTreeMap::new() };
-        while let Some(keyword) = parser.tokens.pop_front_if(|token| token == "PREFIX" || token == "@prefix") {
+        let mut parser =
+            Parser { tokens: text.lines().flat_map(tokens).collect(), prefixes: BTreeMap::new() };
+        while let Some(keyword) =
+            parser.tokens.pop_front_if(|token| token == "PREFIX" || token == "@prefix")
+        {
             let (name, iri) = (parser.next(), parser.next());
             parser.prefixes.insert(name, iri.trim_matches(['<', '>']).to_owned());
             assert_eq!(parser.take("."), keyword == "@prefix");
@@ -89,7 +98,12 @@ impl Parser {
 
     fn variable(&mut self) -> String {
         let name = self.next();
-        assert!(name.strip_prefix('?').is_some_and(|name| name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')), "{name} is no variable");
+        assert!(
+            name.strip_prefix('?').is_some_and(|name| name
+                .chars()
+                .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')),
+            "{name} is no variable"
+        );
         name
     }
 
@@ -115,17 +129,30 @@ impl Parser {
     fn expression(&mut self, level: usize) -> Term {
         const LEVELS: [&[&str]; 3] = [&["=", "!=", "<", "<=", ">", ">="], &["+", "-"], &["*"]];
         let Some(operators) = LEVELS.get(level) else {
-            return if self.take("(") { (self.expression(0), self.expect(")")).0 } else { self.term() };
+            return if self.take("(") {
+                (self.expression(0), self.expect(")")).0
+            } else {
+                self.term()
+            };
         };
         let mut left = self.expression(level + 1);
-        while let Some(operator) = self.tokens.pop_front_if(|token| operators.contains(&token.as_str())) {
+        while let Some(operator) =
+            self.tokens.pop_front_if(|token| operators.contains(&token.as_str()))
+        {
             left = Term::Operation(left.into(), operator, self.expression(level + 1).into());
         }
         left
     }
 
     fn triple(&mut self) -> Formula {
-        let (property, (), subject, (), object, ()) = (self.iri(), self.expect("["), self.term(), self.expect(","), self.term(), self.expect("]"));
+        let (property, (), subject, (), object, ()) = (
+            self.iri(),
+            self.expect("["),
+            self.term(),
+            self.expect(","),
+            self.term(),
+            self.expect("]"),
+        );
         Formula::Triple(property, subject, object)
     }
 
@@ -134,7 +161,9 @@ impl Parser {
             return self.triple();
         }
         let keyword = self.next();
-        let local = (keyword == "NOT").then(|| (self.expect("EXISTS"), self.list(",", Parser::variable), self.expect("IN")).1);
+        let local = (keyword == "NOT").then(|| {
+            (self.expect("EXISTS"), self.list(",", Parser::variable), self.expect("IN")).1
+        });
         self.expect("(");
         let formula = match &*keyword {
             "SKOLEM" => Formula::Skolem(self.list(",", Parser::term)),
@@ -144,7 +173,14 @@ impl Parser {
             "AGGREGATE" => {
                 let body = self.list(",", Parser::triple);
                 let on = if self.take("ON") { self.variables() } else { Vec::new() };
-                let ((), function, (), of, (), result) = (self.expect("BIND"), self.next(), self.expect("("), self.variable(), self.expect(") AS"), self.variable());
+                let ((), function, (), of, (), result) = (
+                    self.expect("BIND"),
+                    self.next(),
+                    self.expect("("),
+                    self.variable(),
+                    self.expect(") AS"),
+                    self.variable(),
+                );
                 Formula::Aggregate { body, on, function, of, result }
             }
             other => panic!("{other} starts no formula"),
@@ -156,7 +192,12 @@ impl Parser {
     pub fn rules(mut self) -> Vec<Rule> {
         let mut rules = Vec::new();
         while !self.tokens.is_empty() {
-            let (head, (), body, ()) = (self.list(",", Parser::triple), self.expect(":-"), self.list(",", Parser::formula), self.expect("."));
+            let (head, (), body, ()) = (
+                self.list(",", Parser::triple),
+                self.expect(":-"),
+                self.list(",", Parser::formula),
+                self.expect("."),
+            );
             rules.push(Rule { head, body });
         }
         rules
@@ -179,8 +220,10 @@ impl Parser {
 
     /// The selected variables, and the pattern.
     pub fn query(mut self) -> (Vec<String>, Vec<Formula>) {
-        let ((), selected, (), subject) = (self.expect("SELECT"), self.variables(), self.expect("WHERE {"), self.term());
-        let pattern = self.list(";", |parser| Formula::Triple(parser.iri(), subject.clone(), parser.term()));
+        let ((), selected, (), subject) =
+            (self.expect("SELECT"), self.variables(), self.expect("WHERE {"), self.term());
+        let pattern =
+            self.list(";", |parser| Formula::Triple(parser.iri(), subject.clone(), parser.term()));
         self.expect("}");
         (selected, pattern)
     }

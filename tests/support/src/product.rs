@@ -32,18 +32,29 @@ pub fn assert_same(found: &str, expected: &str) {
 
 /// Calls `test` on random programs until `usual` many have counted, or as many as `ELARSC_PROGRAMS`
 /// says, from the seed `ELARSC_FIRST_SEED` on. A program does not count if `test` gives `None`.
-pub fn for_samples(usual: u64, shape: Shape, mut test: impl FnMut(&Sample, &Compiled) -> Option<()>) {
-    let setting = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().expect("a number"));
-    let (first, wanted) = (setting("ELARSC_FIRST_SEED").unwrap_or(0), setting("ELARSC_PROGRAMS").unwrap_or(usual));
+pub fn for_samples(
+    usual: u64,
+    shape: Shape,
+    mut test: impl FnMut(&Sample, &Compiled) -> Option<()>,
+) {
+    let setting =
+        |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().expect("a number"));
+    let (first, wanted) =
+        (setting("ELARSC_FIRST_SEED").unwrap_or(0), setting("ELARSC_PROGRAMS").unwrap_or(usual));
     let mut counted = 0;
     for seed in first..first + 200 * wanted {
         let sample = Sample::new(seed, shape);
         match elarsc::compile("random.lars", &sample.text()) {
             Ok(compiled) => {
                 let outcome = catch_unwind(AssertUnwindSafe(|| test(&sample, &compiled)));
-                counted += u64::from(outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{}", sample.text())).is_some());
+                counted += u64::from(
+                    outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{}", sample.text())).is_some(),
+                );
             }
-            Err(error) => assert!(error.diagnostics().iter().all(|diagnostic| diagnostic.code() == "E0215"), "seed {seed}: {error}"),
+            Err(error) => assert!(
+                error.diagnostics().iter().all(|diagnostic| diagnostic.code() == "E0215"),
+                "seed {seed}: {error}"
+            ),
         }
         if counted == wanted {
             return;
@@ -64,7 +75,8 @@ impl Sample {
         let mut answers = Vec::new();
         for (time, line) in facts {
             let name = line.split([' ', '(', '.']).nth(1).unwrap();
-            let echo = elarsc::compile("echo.lars", &format!("#show {name}."))?.run(&[Data::bytes("fact", line)], &Options::default())?;
+            let echo = elarsc::compile("echo.lars", &format!("#show {name}."))?
+                .run(&[Data::bytes("fact", line)], &Options::default())?;
             answers.extend(session.insert(*time, name, &echo.facts[0].args)?);
         }
         Ok(lines(&[answers, session.finish()?].concat()))
@@ -73,16 +85,28 @@ impl Sample {
     /// Checks `--history` on a target against the reference evaluator on each cut timeline.
     pub fn check_history(&self, mut options: Options) -> Option<()> {
         let text = self.text();
-        let (length, ahead, reference) = (1 + text.len() as i64 % 4, text.len() as i64 % 3, Reference::new(&text));
-        let cut = |time: i64| reference.model((time - length + 1).max(0)..=(time + ahead).min(reference.horizon)).map(|model| reference.answers(&model, time..=time));
-        let expected: Vec<String> = (0..=reference.horizon).map(cut).collect::<Result<_, _>>().ok()?;
+        let (length, ahead, reference) =
+            (1 + text.len() as i64 % 4, text.len() as i64 % 3, Reference::new(&text));
+        let cut = |time: i64| {
+            reference
+                .model((time - length + 1).max(0)..=(time + ahead).min(reference.horizon))
+                .map(|model| reference.answers(&model, time..=time))
+        };
+        let expected: Vec<String> =
+            (0..=reference.horizon).map(cut).collect::<Result<_, _>>().ok()?;
         (options.history, options.ahead) = (std::num::NonZero::new(length as u64), ahead as u64);
         let found = match self.stream(&self.facts, &options) {
             Err(error) if options.target.is_some() && is_refusal(&error) => return None,
             found => found.unwrap(),
         };
         for (time, expected) in expected.iter().enumerate() {
-            assert_same(&found.split_inclusive('\n').filter(|line| line.starts_with(&format!("@{time} "))).collect::<String>(), expected);
+            assert_same(
+                &found
+                    .split_inclusive('\n')
+                    .filter(|line| line.starts_with(&format!("@{time} ")))
+                    .collect::<String>(),
+                expected,
+            );
         }
         has_answers(&found)
     }
@@ -95,8 +119,14 @@ pub fn has_answers(output: &str) -> Option<()> {
 
 /// The programs in a folder under `tests/cases`.
 pub fn case_files(folder: &str) -> Vec<PathBuf> {
-    let entries = Path::new("tests/cases").join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut programs: Vec<PathBuf> = entries.filter(|path| path.extension().is_some_and(|extension| extension == "lars")).collect();
+    let entries = Path::new("tests/cases")
+        .join(folder)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut programs: Vec<PathBuf> = entries
+        .filter(|path| path.extension().is_some_and(|extension| extension == "lars"))
+        .collect();
     programs.sort();
     assert!(!programs.is_empty());
     programs

@@ -46,11 +46,7 @@ impl Alarm {
     /// The next time point worth trying, given that nothing holds at the present one.
     pub fn next(&self, query: &Query, engine: &Engine) -> Option<Time> {
         let (now, tables) = (engine.now, &engine.tables);
-        let is_exhausted =
-            |read: &Read| !read.has_background && stored_from(read, now, 0, tables).is_none();
-        if query.positive_reads().any(|read| is_exhausted(&query.reads[read])) {
-            return None;
-        }
+
         let Some(offsets) = &self.offsets else { return Some(now + 1) };
         let sliding = query.goals.iter().filter_map(|goal| {
             if let Goal::Sliding { state, .. } = goal {

@@ -2,6 +2,7 @@
 
 mod gaps;
 mod history;
+mod restless;
 mod sliding;
 mod stepper;
 
@@ -41,23 +42,8 @@ pub fn run(
         chase: problem.chase,
     };
     let mut stepper = Stepper::new(setup, request)?;
-
-    let mut input = problem.facts.batches_from(start).peekable();
-    let mut time = start;
-    loop {
-        let next_input = input.peek().and_then(|batch| batch.time);
-        time = stepper.next_visit(time, next_input.map_or(end, |next| next.min(end)));
-        if time == end {
-            return Ok(stepper.derived_facts());
-        }
-        stepper.step(
-            time,
-            std::iter::from_fn(|| input.next_if(|batch| batch.time == Some(time))),
-            answers,
-        )?;
-        stepper.sweep(|_| 0);
-        time += 1;
-    }
+    stepper.run(&problem.facts, start..end, answers)?;
+    Ok(stepper.derived_facts())
 }
 
 /// How many time points before `t` forward rules must start for their answers at `t` to be right,

@@ -32,6 +32,10 @@ impl Sliding {
         }
     }
 
+    pub fn clear(&mut self) {
+        *self = Sliding::new(self.definition, self.arity, self.horizon);
+    }
+
     pub fn enter(&mut self, now: Time, rows: Rows<'_>, dictionary: &Dictionary) {
         let SlidingAggregate { group_columns, size, function, repeats, .. } = self.definition;
         if now + size < self.horizon {

@@ -1,18 +1,20 @@
+use std::ops::Range;
+
 use elarsc_rules::{
-    Answers, Batch, Chase, Dictionary, Failure, Marks, PredicateId, Request, RuleSet, Strata, Time,
+    Answers, Batch, Chase, Dictionary, Facts, Failure, Marks, PredicateId, Request, RuleSet,
+    Strata, Time,
 };
 use hashbrown::HashMap;
 
 use super::Sliding;
-use super::gaps::Alarm;
 use super::history::History;
+use super::restless::Restless;
 use crate::background::{Background, unstratified};
 use crate::engine::Engine;
-use crate::plan::Source;
+use crate::meter::Meter;
 use crate::prepare::{extract_sliding, extract_views, ranges_to_windows};
 use crate::schedule::Schedule;
 use crate::store::Layer;
-use crate::task::Task;
 
 /// The dictionary is swept when it has grown by this much, or by as much as a sweep has to read.
 const SWEEP_WEIGHT: usize = 4096;
@@ -38,8 +40,7 @@ pub struct Stepper {
     engine: Engine,
     schedule: Schedule,
     history: History,
-    /// The tasks that can fire at a time point without facts of its own.
-    restless: Vec<(usize, Alarm)>,
+    restless: Restless,
     is_needed: Vec<bool>,
     is_output: Vec<bool>,
     /// The outputs that have background facts, and so answers at every time point.
@@ -95,14 +96,12 @@ impl Stepper {
             states,
             &mut engine.tables,
         );
-        let restless = schedule.tasks.iter().enumerate().filter(|(_, task)| is_restless(task));
+
         let mut is_output = vec![false; rules.predicates.len()];
         rules.outputs.iter().for_each(|output| is_output[output.index()] = true);
         rules.outputs.retain(|&output| !engine.tables.get(output, Layer::Background).is_empty());
         Ok(Stepper {
-            restless: restless
-                .map(|(position, task)| (position, Alarm::new(&task.query)))
-                .collect(),
+            restless: Restless::new(&schedule.tasks, rules.predicates.len()),
             pinned: engine.dictionary.mark_all(),
             next_sweep: engine.dictionary.weight() + SWEEP_WEIGHT,
             engine,
@@ -114,6 +113,47 @@ impl Stepper {
             first_answer: *request.times.start(),
             has_started: false,
         })
+    }
+
+    /// Starts over with the same rules, plans and background, on a timeline that the user counts from
+    /// `time_offset`. The dictionary must extend the one that it had when it was made.
+    pub fn restart(&mut self, dictionary: Dictionary, time_offset: Time, request: &Request) {
+        self.history.clear(&mut self.engine.tables);
+        self.engine.sliding.iter_mut().for_each(Sliding::clear);
+        self.schedule
+            .tasks
+            .iter_mut()
+            .filter_map(|task| task.query.skolem.as_mut())
+            .for_each(|skolem| skolem.time_offset = time_offset);
+        (self.pinned, self.next_sweep) =
+            (dictionary.mark_all(), dictionary.weight() + SWEEP_WEIGHT);
+        (self.engine.dictionary, self.engine.meter) = (dictionary, Meter::new(request));
+        (self.first_answer, self.has_started) = (*request.times.start(), false);
+    }
+
+    /// Computes the time points in a range from stored facts.
+    pub fn run(
+        &mut self,
+        facts: &Facts,
+        times: Range<Time>,
+        answers: &mut dyn Answers,
+    ) -> Result<(), Failure> {
+        let mut input = facts.batches_from(times.start).peekable();
+        let mut time = times.start;
+        loop {
+            let next_input = input.peek().and_then(|batch| batch.time);
+            time = self.next_visit(time, next_input.map_or(times.end, |next| next.min(times.end)));
+            if time == times.end {
+                return Ok(());
+            }
+            self.step(
+                time,
+                std::iter::from_fn(|| input.next_if(|batch| batch.time == Some(time))),
+                answers,
+            )?;
+            self.sweep(|_| 0);
+            time += 1;
+        }
     }
 
     /// The dictionary that the ids of input must belong to.
@@ -132,11 +172,9 @@ impl Stepper {
         if from >= limit || !self.has_started || !self.history.present.is_empty() {
             return from.min(limit);
         }
-        let alarms = self.restless.iter().filter_map(|(task, alarm)| {
-            alarm.next(&self.schedule.tasks[*task].query, &self.engine)
-        });
+        let alarm = self.restless.next(&self.schedule.tasks, &self.engine);
         let answers = (!self.constant_outputs.is_empty()).then_some(self.first_answer);
-        alarms.chain(answers).min().map_or(limit, |time| time.clamp(from, limit))
+        alarm.into_iter().chain(answers).min().map_or(limit, |time| time.clamp(from, limit))
     }
 
     /// Computes a time point. No earlier one that [`Self::next_visit`] names, or that has input,
@@ -188,8 +226,10 @@ impl Stepper {
             engine.load(batch, Layer::Present);
             schedule.announce(batch.predicate, engine, history)?;
         }
-        self.restless.iter().for_each(|&(task, _)| schedule.wake(task));
-        schedule.run(engine, history)
+        self.restless.active.iter().for_each(|&task| schedule.wake(task));
+        schedule.run(engine, history)?;
+        self.restless.update(&schedule.tasks, history, time);
+        Ok(())
     }
 
     /// Between two steps, drops the values that nothing uses any more, if there are enough of them.
@@ -199,22 +239,12 @@ impl Stepper {
         if dictionary.weight() < self.next_sweep {
             return;
         }
-        let mut cells = self.history.cells(tables);
+        let mut cells = 0;
         dictionary.sweep(&self.pinned, |marks| {
-            self.history.mark(tables, marks);
-            cells += sliding.iter().map(|sliding| sliding.mark(marks)).sum::<usize>()
+            cells = self.history.mark(tables, marks)
+                + sliding.iter().map(|sliding| sliding.mark(marks)).sum::<usize>()
                 + mark_input(marks);
         });
         self.next_sweep = 2 * dictionary.weight() + SWEEP_WEIGHT.max(cells / 8);
     }
-}
-
-fn is_restless(task: &Task) -> bool {
-    let is_present =
-        |source: Option<Source>| source.is_some_and(|source| source.layer() == Layer::Present);
-    let waits_for_one =
-        task.growing_reads().any(|read| is_present(read.source) && !read.has_background);
-    let waits_for_any =
-        task.needs_dynamic_fact() && task.growing_reads().all(|read| is_present(read.source));
-    !waits_for_one && !waits_for_any
 }

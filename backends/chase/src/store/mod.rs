@@ -125,8 +125,11 @@ impl Tables {
         table.insert(row).1
     }
 
-    /// Drops the recent facts that last held before `first`.
-    pub fn forget_recent(&mut self, predicate: PredicateId, first: Time) {
+    /// Drops the timed or the recent facts that last held before `first`.
+    pub fn forget(&mut self, predicate: PredicateId, layer: Layer, first: Time) {
+        if layer == Layer::Timed {
+            return self.get_mut(predicate, layer).retain(|table, row| table.time(row) >= first);
+        }
         let recent = &mut self.tables[TableId::of(predicate, Layer::Recent).0];
         if let Some(run_starts) = &mut self.run_starts[predicate.index()] {
             let mut stamps = recent.stamps.iter();

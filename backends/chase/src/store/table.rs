@@ -96,7 +96,8 @@ impl Table {
     /// Adds a row that is not in the table.
     #[inline]
     pub fn push(&mut self, row: impl IntoIterator<Item = Id>) {
-        self.cells.extend(row);
+        // Rows are too short for a call to `memcpy` to pay.
+        row.into_iter().for_each(|id| self.cells.push(id));
         self.len += 1;
     }
 

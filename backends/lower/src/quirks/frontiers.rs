@@ -18,14 +18,20 @@ pub fn compute_apart(rules: &mut RuleSet) {
 /// Gives a rule with nulls and no frontier one of a constant.
 pub fn fill(rules: &mut RuleSet) {
     for_each_rule(rules, |rules, rule| {
-        let Some(mut skolem) = rule.skolem.take_if(|skolem| skolem.frontier.is_empty()) else { return };
+        let Some(mut skolem) = rule.skolem.take_if(|skolem| skolem.frontier.is_empty()) else {
+            return;
+        };
         let fired = rules.add_predicate("fired", 1);
-        rules.rules.push(rule.helper(vec![Atom { predicate: fired, args: vec![integer(0)], time: None }], rule.body.clone()));
+        rules.rules.push(rule.helper(
+            vec![Atom { predicate: fired, args: vec![integer(0)], time: None }],
+            rule.body.clone(),
+        ));
 
         skolem.frontier = vec![rule.variable("Unit", Sort::Value)];
         let columns = [&skolem.frontier[..], &skolem.existentials].concat();
         let nulls = Atom::over(rules.add_predicate("nulls", columns.len()), &columns, None);
-        let mut maker = rule.helper(vec![nulls.clone()], vec![Atom::over(fired, &skolem.frontier, None).into()]);
+        let mut maker = rule
+            .helper(vec![nulls.clone()], vec![Atom::over(fired, &skolem.frontier, None).into()]);
         maker.skolem = Some(skolem);
         rules.rules.push(maker);
         rule.body = vec![nulls.into()];

@@ -26,10 +26,12 @@ pub fn fill_empty_atoms_and_bodies(problem: &mut Problem) {
         // VLog passes over a negated atom that has no variable.
         for position in 0..rule.body.len() {
             if let LiteralKind::Not(negated) = &rule.body[position].kind
-                && let Some(&Atom { predicate, .. }) = negated[0].atom().filter(|atom| atom.args.is_empty())
+                && let Some(&Atom { predicate, .. }) =
+                    negated[0].atom().filter(|atom| atom.args.is_empty())
             {
                 let zero = [rule.variable("Unit", Sort::Value)];
-                rule.body[position].kind = LiteralKind::Not(vec![Atom::over(predicate, &zero, None).into()]);
+                rule.body[position].kind =
+                    LiteralKind::Not(vec![Atom::over(predicate, &zero, None).into()]);
                 atoms.push(Literal::from(Atom::over(unit, &zero, None)));
             }
         }

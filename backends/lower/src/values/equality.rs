@@ -6,7 +6,10 @@ use crate::terms::{add_table, define, for_each_atom};
 
 /// Removes the equations between a variable and a term, by putting one in the place of the other.
 pub fn substitute_equals(rule: &mut Rule) {
-    while Literal::walk(&rule.body).iter().any(|literal| matches!(literal.kind, LiteralKind::Compare(_, Comparison::Equal, _))) {
+    while Literal::walk(&rule.body)
+        .iter()
+        .any(|literal| matches!(literal.kind, LiteralKind::Compare(_, Comparison::Equal, _)))
+    {
         let outer: Vec<Var> =
             rule.body.iter().flat_map(Literal::outer_vars).chain(rule.frontier()).collect();
         let results: Vec<Var> = rule

@@ -15,7 +15,7 @@ pub struct Dictionary {
     triggers: Triggers,
     has_given_triggers: bool,
     /// Scratch space for the bytes that a digest is taken of.
-    identity: Vec<u8>,
+    identity: Vec<[u8; 16]>,
 }
 
 /// The entries of a dictionary that are still in use.
@@ -103,11 +103,11 @@ impl Dictionary {
     pub fn skolem(&mut self, seed: u128, frontier: impl Iterator<Item = Id>) -> (Id, bool) {
         let mut identity = std::mem::take(&mut self.identity);
         identity.clear();
-        identity.extend_from_slice(&seed.to_le_bytes());
+        identity.push(seed.to_le_bytes());
         for id in frontier {
-            identity.extend_from_slice(&self.fingerprint(id).to_le_bytes());
+            identity.push(self.fingerprint(id).to_le_bytes());
         }
-        let digest = xxh3_128(&identity) >> (u128::BITS - DIGEST_BITS);
+        let digest = xxh3_128(identity.as_flattened()) >> (u128::BITS - DIGEST_BITS);
         self.identity = identity;
         let (slot, is_new) = self.triggers.intern(digest);
         (Id::skolem(slot), is_new)
@@ -273,12 +273,9 @@ impl Dictionary {
         self.triggers.live() + self.pool.live() + self.pool.live_bytes() / 32
     }
 
-    /// Marks that keep every slot that exists now, for values that must outlive all sweeps.
+    /// Marks that keep every value that it has now, for values that must outlive all sweeps.
     pub fn mark_all(&self) -> Marks {
-        Marks {
-            pool: vec![true; self.pool.slot_count()],
-            triggers: vec![true; self.triggers.slot_count()],
-        }
+        Marks { pool: self.pool.occupied(), triggers: self.triggers.occupied() }
     }
 
     /// Forgets every value that neither `pinned` nor `mark_roots` marks; their ids are used again.
@@ -287,7 +284,7 @@ impl Dictionary {
         marks.pool.resize(self.pool.slot_count(), false);
         marks.triggers.resize(self.triggers.slot_count(), false);
         mark_roots(&mut marks);
-        if self.pool.slot_count() > pinned.pool.len() {
+        if marks.pool.contains(&false) {
             self.pool.sweep(&marks.pool);
         }
         self.triggers.sweep(&marks.triggers);

@@ -6,7 +6,7 @@
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-use super::pool::occupy;
+use super::pool::{occupied, occupy};
 
 const LABEL_DIGITS: usize = 20;
 pub(super) const DIGEST_BITS: u32 = 5 * LABEL_DIGITS as u32;
@@ -41,6 +41,10 @@ impl Triggers {
 
     pub fn live(&self) -> usize {
         self.slots.len()
+    }
+
+    pub fn occupied(&self) -> Vec<bool> {
+        occupied(self.slot_count(), &self.free)
     }
 
     pub fn slot_count(&self) -> usize {

@@ -51,6 +51,10 @@ impl Pool {
         self.bytes.len()
     }
 
+    pub fn occupied(&self) -> Vec<bool> {
+        occupied(self.slot_count(), &self.free)
+    }
+
     pub fn slot_count(&self) -> usize {
         self.extents.len()
     }
@@ -85,4 +89,11 @@ pub(super) fn occupy<T>(items: &mut Vec<T>, free: &mut Vec<u32>, item: T) -> u32
             (items.len() - 1) as u32
         }
     }
+}
+
+/// For each slot, whether it is in use.
+pub(super) fn occupied(slots: usize, free: &[u32]) -> Vec<bool> {
+    let mut occupied = vec![true; slots];
+    free.iter().for_each(|&slot| occupied[slot as usize] = false);
+    occupied
 }

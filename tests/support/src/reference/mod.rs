@@ -15,7 +15,6 @@ pub(crate) use satisfy::{Match, evaluate, time};
 pub(crate) use value::Value;
 use variables::Names;
 
-
 /// The model is too large to compute this way, and may be infinite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TooBig;
@@ -56,7 +55,8 @@ impl<'s> Reference<'s> {
             rules: Vec::new(),
             queries: BTreeSet::new(),
             shown: BTreeSet::new(),
-            horizon: 0, most_facts: 250,
+            horizon: 0,
+            most_facts: 250,
         };
         let mut stated = None;
         for statement in statements {
@@ -145,7 +145,8 @@ impl<'s> Reference<'s> {
         let mut facts = Facts::new();
         loop {
             let before = facts.clone();
-            let world = World { timeline, growing: &before, settled, most_matches: 12 * self.most_facts };
+            let world =
+                World { timeline, growing: &before, settled, most_matches: 12 * self.most_facts };
             for (number, rule) in self.rules.iter().enumerate() {
                 let literals: Vec<&Literal> = rule.head.iter().chain(&rule.body).collect();
                 let (scope, values) = (
@@ -237,7 +238,12 @@ impl Model {
             body.iter().flat_map(variables::outside_braces).collect(),
             variables::values(&body.iter().collect::<Vec<_>>(), &Names::new()),
         );
-        let world = World { timeline: &self.timeline, growing: &self.facts, settled: &self.facts, most_matches: usize::MAX };
+        let world = World {
+            timeline: &self.timeline,
+            growing: &self.facts,
+            settled: &self.facts,
+            most_matches: usize::MAX,
+        };
         Ok(!world
             .matches(
                 &body,

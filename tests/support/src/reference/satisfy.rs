@@ -10,7 +10,6 @@ use super::value::{UNIT, Value, calculate};
 use super::variables::{self, Names};
 use super::{Facts, TooBig};
 
-
 pub type Match = BTreeMap<String, Value>;
 
 #[derive(Clone, Copy)]
