@@ -131,3 +131,92 @@ fn atom(atom: &Atom, variables: &[String], job: &Job<'_>) -> String {
     };
     format!("{}({})", job.names.predicate(atom.predicate), join(&atom.args, ",", term))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::PathBuf;
+    use std::process::ExitStatus;
+    use std::time::Duration;
+
+    use elarsc_rules::{Dictionary, Id};
+
+    use super::*;
+    use crate::results::read_results;
+    use crate::tokens::Tokens;
+
+    /// What the real engines printed and wrote, on rules that elarsc did not make.
+    fn recorded(case: &str) -> [PathBuf; 2] {
+        ["vlog-skolem", "glog-skolem"].map(|engine| Path::new("recorded").join(case).join(engine))
+    }
+
+    #[test]
+    fn a_recorded_null_is_the_same_in_every_file() {
+        for run in recorded("1-nulls") {
+            let mut tokens = Tokens::new(VLOG.spelling(), Dictionary::default());
+            let [incidents, opened] = ["incident", "opened"].map(|name| {
+                // The recording's constants lack the prefix of our tokens.
+                let text = fs::read_to_string(run.join(VLOG.result_file(name)))
+                    .unwrap()
+                    .replace(",b", ",c_b")
+                    .replace(",t", ",n");
+                let mut nulls: Vec<Id> = Vec::new();
+                read_results(text.as_bytes(), VLOG.result_format(), 2, &mut tokens, |row| {
+                    nulls.push(row[0])
+                })
+                .unwrap();
+                nulls.sort();
+                nulls.dedup();
+                nulls
+            });
+            assert!(
+                incidents.len() == 3
+                    && incidents == opened
+                    && incidents.iter().all(|id| id.is_null())
+            );
+        }
+    }
+
+    #[test]
+    fn recorded_text_that_is_no_token_is_not_guessed_at() {
+        for run in recorded("2-strings") {
+            let mut tokens = Tokens::new(VLOG.spelling(), Dictionary::default());
+            let outcome = read_results(
+                &fs::read(run.join("out/copy")).unwrap(),
+                VLOG.result_format(),
+                2,
+                &mut tokens,
+                |_| {},
+            );
+            assert!(outcome.unwrap_err().contains("unknown value"));
+        }
+    }
+
+    #[test]
+    fn a_recorded_syntax_error_is_a_failure_although_the_exit_code_is_0() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("out"))
+            .and_then(|()| fs::write(folder.path().join(VLOG.result_file(PROOF_OF_WORK)), "n0\n"))
+            .unwrap();
+        for (case, fails) in
+            [("1-nulls", false), ("3-empty-table", false), ("4-syntax-error", true)]
+        {
+            for run in recorded(case) {
+                let [stdout, stderr, exit] = ["stdout.txt", "stderr.txt", "exit.txt"]
+                    .map(|file| fs::read_to_string(run.join(file)).unwrap());
+                let finished = Finished {
+                    status: ExitStatus::default(),
+                    stdout,
+                    stderr,
+                    peak_memory: 0,
+                    elapsed: Duration::ZERO,
+                };
+                assert_eq!(
+                    (exit.trim(), VLOG.has_complained(&finished, folder.path())),
+                    ("0", fails)
+                );
+                assert_eq!(finished.failure("").to_string().contains("Failed parsing rule"), fails);
+            }
+        }
+    }
+}

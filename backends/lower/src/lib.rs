@@ -15,7 +15,7 @@ mod values;
 mod windows;
 
 use elarsc_rules::{
-    Capabilities, Chase, Literal, LiteralKind, Permanence, Problem, Refusal, Span, Strata,
+    Capabilities, Chase, Literal, LiteralKind, Permanence, Problem, Refusal, Sort, Span, Strata,
 };
 
 pub use read_back::ReadBack;
@@ -85,6 +85,13 @@ pub fn lower(
             "this aggregate takes a value from the recursion that it is part of",
         ));
     }
+    // From here on, times and their bits are numbers like any others.
+    problem
+        .rules
+        .rules
+        .iter_mut()
+        .flat_map(|rule| &mut rule.variables)
+        .for_each(|variable| variable.sort = Sort::Value);
     problem.facts.sort();
     Ok(Some(Lowered {
         problem,

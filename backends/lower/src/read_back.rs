@@ -225,11 +225,11 @@ impl Names<'_> {
     ) -> Result<(), Failure> {
         let (first, _) = self.dictionary.skolem(table.skolem.seed, frontier.iter().copied());
         for (position, &column) in table.nulls.iter().enumerate() {
-            if !self.is_invented(row[column]) {
-                return Err(garbled("a constant stands where a null belongs"));
-            }
             if self.given.contains(&first.sibling(position)) {
                 return Err(Refusal::new(Span::default(), "the data holds a null that a rule makes as well, and the engine would keep the two apart").into());
+            }
+            if !self.is_invented(row[column]) {
+                return Err(garbled("a constant stands where a null belongs"));
             }
             self.labelled.insert(row[column], first.sibling(position));
         }

@@ -9,8 +9,8 @@ use crate::terms::{atom_vars, define, for_each_rule, integer};
 pub fn join_pairwise(rules: &mut RuleSet) {
     for_each_rule(rules, |rules, rule| {
         let mut rest = std::mem::take(&mut rule.body);
-        let mut joined = take_best(&mut rest, &[]).into_iter().collect::<Vec<Literal>>();
-        while let Some(next) = take_best(&mut rest, &atom_vars(&joined)) {
+        let mut joined = take_best(rule, &mut rest, &[]).into_iter().collect::<Vec<Literal>>();
+        while let Some(next) = take_best(rule, &mut rest, &atom_vars(&joined)) {
             let later: Vec<Var> =
                 rest.iter().flat_map(Literal::vars).chain(rule.frontier()).collect();
             let kept = |part: &[Literal], also: &[Var]| {
@@ -38,17 +38,22 @@ pub fn join_pairwise(rules: &mut RuleSet) {
     });
 }
 
-/// The atom that shares the most variables with those `bound`, and then has the fewest new ones. Negations come last.
-fn take_best(literals: &mut Vec<Literal>, bound: &[Var]) -> Option<Literal> {
+/// The literal that should add the fewest rows: a test, then an atom at a known time, then a table
+/// that leads from a known time to another. Negations come last.
+fn take_best(rule: &Rule, literals: &mut Vec<Literal>, bound: &[Var]) -> Option<Literal> {
+    let is_time = |var: &Var| rule.sort(*var) == Sort::Time;
     let rank = |literal: &Literal| {
         let (shared, new): (Vec<Var>, Vec<Var>) =
             literal.vars().into_iter().partition(|var| bound.contains(var));
-        (
-            literal.atom().is_none(),
-            !new.is_empty() && !bound.is_empty(),
-            std::cmp::Reverse(shared.len()),
-            if bound.is_empty() { 0 } else { new.len() },
-        )
+        let is_time_table = literal.vars().iter().all(is_time);
+        let class = match (shared.is_empty(), new.iter().any(is_time)) {
+            (true, _) => 4 + u8::from(is_time_table),
+            _ if new.is_empty() => 0,
+            (_, false) if !shared.iter().all(is_time) => 1,
+            _ if is_time_table => 2,
+            _ => 3,
+        };
+        (literal.atom().is_none(), class, std::cmp::Reverse(shared.len()))
     };
     let best = (0..literals.len()).min_by_key(|&position| rank(&literals[position]))?;
     Some(literals.remove(best))

@@ -250,7 +250,7 @@ fn expand_rule(rule: &mut Rule, layout: &Layout) {
         bits.insert(
             var,
             (0..layout.width)
-                .map(|place| rule.variable(format!("{name}_{place}"), Sort::Value))
+                .map(|place| rule.variable(format!("{name}_{place}"), Sort::Time))
                 .collect(),
         );
     }

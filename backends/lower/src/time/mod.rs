@@ -1,5 +1,5 @@
-//! Arithmetic on time, in the three ways that an engine can be given it. Afterwards, every variable
-//! is a value that an atom binds or an equation defines.
+//! Arithmetic on time, in the three ways that an engine can be given it. Afterwards, an atom
+//! binds each time variable or an equation defines it.
 
 mod automaton;
 mod binary;
@@ -8,8 +8,7 @@ mod native;
 mod tables;
 
 use elarsc_rules::{
-    Expr, Linear, Literal, LiteralKind, Number, Operator, PredicateId, Problem, Refusal, Sort,
-    Term, Var,
+    Expr, Linear, Literal, LiteralKind, Number, Operator, PredicateId, Problem, Refusal, Term, Var,
 };
 
 use crate::terms::reset_frontier;
@@ -40,7 +39,6 @@ pub fn encode(
     }
     for rule in &mut problem.rules.rules {
         replace_sums(&mut rule.body, &arithmetic);
-        rule.variables.iter_mut().for_each(|variable| variable.sort = Sort::Value);
         reset_frontier(rule);
     }
     Ok(layout)
