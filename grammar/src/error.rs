@@ -244,6 +244,9 @@ impl Stuck<'_, '_> {
             _ if self.before.first().is_some_and(|first| first.text == "#input") => {
                 error.help("a declaration looks like `#input temp(belt: text, value: number) at time from \"temp.csv\".`")
             }
+            _ if self.before.first().is_some_and(|first| first.text == "#tick") => {
+                error.help("a duration has no space before its unit, as in `#tick 5min.`")
+            }
             _ if self.before.first().is_some_and(|first| first.text == "exists") && !self.before.iter().any(|lexeme| lexeme.text == ":") => {
                 error.help("name the new variables, then a colon: `exists Y, Z: head :- body.`")
             }

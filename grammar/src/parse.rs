@@ -18,6 +18,9 @@ const MAX_ERRORS: usize = 1000;
 pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxError>) {
     let mut errors = Vec::new();
     let mut lexemes = screen(text, &mut errors);
+    // Recovery needs a period to stop at.
+    let unfinished = lexemes.last().copied().filter(|last| last.token != PERIOD);
+    lexemes.extend(unfinished.map(|last| supplied_period(last.span.end)));
     let mut pass = 0;
     loop {
         pass += 1;
@@ -36,6 +39,8 @@ pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxErro
         errors.extend(missing);
         if is_final {
             errors.extend(others);
+            let last = unfinished.filter(|_| ends_with_whole_statement(&lexemes));
+            errors.extend(last.map(|last| SyntaxError::missing_period(&last, None)));
             return (parsed.unwrap_or_default(), errors);
         }
         lexemes.sort_by_key(|lexeme| lexeme.span);
@@ -87,22 +92,15 @@ fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
         }
     }
     lexemes.truncate(start);
-    // Recovery needs a period to stop at.
-    if let Some(last) = lexemes.last().filter(|last| last.token != PERIOD) {
-        errors.extend(is_complete(&lexemes).then(|| SyntaxError::missing_period(last, None)));
-        lexemes.push(supplied_period(last.span.end));
-    }
+
     lexemes
 }
 
-/// Whether a period is all that the last statement lacks.
-fn is_complete(lexemes: &[Lexeme<'_>]) -> bool {
-    let start =
-        lexemes.iter().rposition(|lexeme| lexeme.token == PERIOD).map_or(0, |period| period + 1);
-    let mut statement = lexemes[start..].to_vec();
-    statement.push(supplied_period(0));
+fn ends_with_whole_statement(lexemes: &[Lexeme<'_>]) -> bool {
+    let statement =
+        lexemes.split_inclusive(|lexeme| lexeme.token == PERIOD).next_back().unwrap_or_default();
     let mut recoveries = Vec::new();
-    ProgramParser::new().parse(&mut recoveries, feed(&statement)).is_ok() && recoveries.is_empty()
+    ProgramParser::new().parse(&mut recoveries, feed(statement)).is_ok() && recoveries.is_empty()
 }
 
 /// The one place where the parser's errors become ours.

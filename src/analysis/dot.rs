@@ -34,7 +34,9 @@ pub(crate) fn dependency_graph(program: &Program, sources: &Sources, report: &Re
         };
         let lag = match (dependency.read.lag.least, dependency.read.lag.greatest) {
             (Some(0), Some(0)) => String::new(),
-            (Some(least), Some(greatest)) if least == greatest => format!(", {least} later"),
+            (Some(least), Some(greatest)) if least == greatest => {
+                format!(", {} {}", least.abs(), if least < 0 { "earlier" } else { "later" })
+            }
             (least, greatest) => {
                 format!(", {} to {} later", bound(least, "-∞"), bound(greatest, "∞"))
             }

@@ -52,7 +52,10 @@ fn used_once(rule: &Rule) -> impl Iterator<Item = Diagnostic> {
         .skip(NOW.index() + 1)
         .filter(|(variable, (_, uses))| *uses == 1 && variable.name != "_");
     lonely.map(|(variable, &(span, _))| {
-        let help = match (nearest(&variable.name, rule.variables.iter().map(|other| other.name.as_str())), variable.sort) {
+        // Of two lonely variables that look alike, the later is taken for the slip.
+        let others = rule.variables.iter().zip(&rule.uses).filter(|(_, (first, uses))| *uses > 1 || *first < span);
+        let meant = nearest(&variable.name, others.map(|(other, _)| other.name.as_str()));
+        let help = match (meant, variable.sort) {
             (Some(meant), _) => format!("did you mean `{meant}`?"),
             (None, Sort::Value) => "write `_` if its value does not matter".to_owned(),
             (None, Sort::Time) => "no atom has it as an argument, so it is a time, and any time point will do; `[n] sometime` needs no variable".to_owned(),
@@ -85,10 +88,7 @@ fn never_given(program: &Program, given: &Given) -> Vec<Diagnostic> {
     let warn = |(index, (predicate, span)): (usize, (PredicateId, _))| {
         let name = &program.predicate(predicate).name;
         let help = match nearest(name, names.iter().copied().filter(|_| index < MOST_SUGGESTIONS)) {
-            // Names such as `temp1` and `temp2` differ on purpose, which only the data can disprove.
-            Some(meant)
-                if given.is_complete || !name.ends_with(|last: char| last.is_ascii_digit()) =>
-            {
+            Some(meant) if given.is_complete || !is_variant(name, meant) => {
                 format!("did you mean `{meant}`?")
             }
             _ => given
@@ -102,6 +102,11 @@ fn never_given(program: &Program, given: &Given) -> Vec<Diagnostic> {
         )
     };
     missing.enumerate().filter_map(warn).collect()
+}
+
+/// Names such as `temp1` and `temp2`, or `open` and `opened`, differ on purpose, which only the data can disprove.
+fn is_variant(name: &str, other: &str) -> bool {
+    name.ends_with(|last: char| last.is_ascii_digit()) || name.len().abs_diff(other.len()) > 1
 }
 
 fn never_fires(rule: &Rule, rewritten: &rules::Rule, horizon: Option<Time>) -> Option<Diagnostic> {

@@ -224,7 +224,7 @@ impl Types<'_> {
             format!("{a} and {b} meet here, and can never be equal or ordered"),
         );
         error = match here == there {
-            true => error.label(here, format!("this is {a}, where {b} belongs")),
+            true => error.label(here, format!("here {a} stands where {b} is needed")),
             false => error.label(here, format!("this is {a}")).label(there, format!("this is {b}")),
         };
         for (kind, declaration) in [(a, why_a), (b, why_b)] {

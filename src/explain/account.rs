@@ -109,7 +109,8 @@ impl Accountant<'_> {
             }
             _ => rule.name(var).to_owned(),
         };
-        Speller { program: self.program, variable: &variable }.literal(literal)
+        Speller { program: self.program, variable: &variable, tick: self.program.clock.tick }
+            .literal(literal)
     }
 
     fn derivation(

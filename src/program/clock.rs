@@ -40,6 +40,12 @@ impl Tick {
     pub const UNITS: [(&str, i64); 5] =
         [("d", 86_400_000), ("h", 3_600_000), ("min", 60_000), ("s", 1000), ("ms", 1)];
 
+    /// The length of `count` time points, if it is neither zero nor too large.
+    pub fn times(self, count: Time) -> Option<Tick> {
+        let milliseconds = self.milliseconds.checked_mul(count.try_into().ok()?)?;
+        (milliseconds > 0).then_some(Tick { milliseconds })
+    }
+
     /// The number of the tick that a timestamp falls in.
     pub fn containing(self, timestamp: Timestamp) -> i64 {
         timestamp.as_nanosecond().div_euclid(i128::from(self.milliseconds) * 1_000_000) as i64

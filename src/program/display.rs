@@ -1,9 +1,9 @@
 //! Typed rules as LARS+ text.
 
-use elarsc_rules::{Term, Var};
+use elarsc_rules::{Term, Time, Var};
 
 use super::{
-    Atom, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, TimeExpr, When,
+    Atom, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, Tick, TimeExpr, When,
 };
 
 /// Spells the parts of a rule, with any spelling for its variables.
@@ -12,6 +12,8 @@ use super::{
 pub(crate) struct Speller<'a> {
     pub program: &'a Program,
     pub variable: &'a dyn Fn(Var) -> String,
+    /// With a tick, the sizes of windows are spelt as durations.
+    pub tick: Option<Tick>,
 }
 
 fn join<T>(items: &[T], spell: impl Fn(&T) -> String) -> String {
@@ -21,7 +23,7 @@ fn join<T>(items: &[T], spell: impl Fn(&T) -> String) -> String {
 impl Program {
     /// A rule with the names that the user gave its variables.
     pub fn spell(&self, rule: &Rule) -> String {
-        Speller { program: self, variable: &|var| rule.name(var).to_owned() }.rule(rule)
+        Speller { program: self, variable: &|var| rule.name(var).to_owned(), tick: None }.rule(rule)
     }
 }
 
@@ -84,14 +86,18 @@ impl Speller<'_> {
             sum if sum.contains(' ') => format!("@({sum}) "),
             single => format!("@{single} "),
         };
+        let length = |size: &Time| {
+            let duration = self.tick.and_then(|tick| tick.times(*size));
+            duration.map_or_else(|| size.to_string(), |duration| duration.to_string())
+        };
         match when {
             When::At(time) if time.var() == Some(NOW) && (self.variable)(NOW) == "now" => {
                 String::new()
             }
             When::At(time) => at(time),
-            When::Always(size) => format!("[{size}] always "),
-            When::Sometime(size) => format!("[{size}] sometime "),
-            When::Within(size, time) => format!("[{size}] {}", at(time)),
+            When::Always(size) => format!("[{}] always ", length(size)),
+            When::Sometime(size) => format!("[{}] sometime ", length(size)),
+            When::Within(size, time) => format!("[{}] {}", length(size), at(time)),
         }
     }
 

@@ -92,7 +92,8 @@ pub(crate) fn seeded_rules(program: &Program) -> impl Iterator<Item = (&Rule, u1
         if rule.existentials.is_empty() {
             return (rule, 0);
         }
-        let text = Speller { program, variable: &|var| format!("V{}", var.index()) }.rule(rule);
+        let text = Speller { program, variable: &|var| format!("V{}", var.index()), tick: None }
+            .rule(rule);
         let repeats = repeats.entry(xxh3_128(text.as_bytes())).or_default();
         *repeats += 1;
         (rule, xxh3_128_with_seed(text.as_bytes(), *repeats))

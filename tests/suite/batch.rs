@@ -167,7 +167,7 @@ fn threads_do_not_change_the_output() {
         .unwrap()
     });
     let one = folder.write("d.lars", &data).output("elarsc p.lars --data d.lars --threads 1");
-    assert!(one.len() > 2 << 20);
+    assert!(data.len() > 2 << 20 && one.lines().count() > 10_000, "enough to be shared out");
     assert!(one == folder.output("elarsc p.lars --data d.lars --threads 3"));
     folder.write("d.lars", data + "oops(").fails(
         "elarsc p.lars --data d.lars --threads 3",
