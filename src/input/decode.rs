@@ -13,7 +13,7 @@ use crate::diagnostics::{DataPlace, Diagnostic, codes, nearest};
 const MAX_PROGRAM_BYTES: u64 = 64 << 20;
 /// Logs shrink to about a tenth. Past this size and this ratio, an archive is taken to be a bomb.
 const FREE_INFLATION: u64 = 64 << 20;
-const MAX_INFLATION_RATIO: u64 = 250;
+const MAX_INFLATION_RATIO: u64 = 100;
 
 type Bytes = Box<dyn Read + Send>;
 

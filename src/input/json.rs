@@ -48,8 +48,11 @@ pub(super) fn read(
             .label(place(range(line, value)), "here")
             .help(SHAPE)
     };
-    let [time, name, args] = ["time", "predicate", "args"]
-        .map(|key| object.remove(key).filter(|value| value.get() != "null"));
+    let [time, name, args] = ["time", "predicate", "args"].map(|key| object.remove(key));
+    if let Some(time) = time.filter(|time| time.get() == "null") {
+        return Err(bad(time, "this fact's time is missing")
+            .help("give it a time, or leave `time` out if the fact holds at every time point"));
+    }
     if let Some((key, value)) = object.first_key_value() {
         return Err(bad(value, &format!("a fact has no field `{key}`")));
     }

@@ -122,6 +122,7 @@ fn bad_facts_are_errors_at_their_place() {
         ("@2024-01-01T00:00Z p(a).", "#tick"),
         ("{\"time\":1,\"predicate\":\"p\",\"args\":[true]}", "d:1:35"),
         ("{\"tiem\":1,\"predicate\":\"p\",\"args\":[1]}", "no field `tiem`"),
+        ("{\"time\":null,\"predicate\":\"p\",\"args\":[1]}", "time is missing"),
     ];
     for (data, words) in cases {
         folder.write("d", data).fails("elarsc p.lars --data d", 1, &[words]);

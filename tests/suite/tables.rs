@@ -165,6 +165,12 @@ fn faults_are_named_by_file_line_and_column() {
         assert_refuses(&with_times(time, "2024-03-13"), &["E0304", "t:2:1"]);
     }
     assert_refuses(&with_times("13/03/2024", "03/14/2024"), &["t:3:1"]);
+    let damaged = Folder::with("#input t(a) from \"t\".\n#show t.");
+    damaged.write("t", b"a\nZ\xc3\xbcrich\xff").fails(
+        "elarsc p.lars",
+        1,
+        &["t:2:7", "neither UTF-8"],
+    );
 }
 
 #[test]

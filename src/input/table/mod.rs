@@ -10,6 +10,7 @@ mod timestamps;
 use elarsc_rules::Dictionary;
 use encoding_rs::WINDOWS_1252;
 
+use super::decode::not_utf8;
 use super::lines::{MAX_LINE_BYTES, place_in};
 use super::reader::MAX_CONTINUATION_LINES;
 use super::{Lines, Pace, Record};
@@ -142,6 +143,16 @@ impl Table {
         }
         match str::from_utf8(lines.line()) {
             Ok(text) => self.text.push_str(text),
+            // UTF-8 beside a stray byte is damaged text, not a code page.
+            Err(error) if lines.line().utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) => {
+                let at = error.valid_up_to();
+                return Err(not_utf8(place_in(
+                    &lines.name,
+                    lines.number(),
+                    lines.line(),
+                    at..at + 1,
+                )));
+            }
             Err(error) => {
                 let (text, _) = WINDOWS_1252.decode_without_bom_handling(lines.line());
                 let at = WINDOWS_1252
