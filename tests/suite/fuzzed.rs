@@ -1,6 +1,6 @@
 //! The inputs under `tests/fuzzed`, through the same code as the fuzz targets.
 
-#[path = "../../fuzz/src/lib.rs"]
+#[path = "../../.fuzz/src/lib.rs"]
 mod targets;
 
 #[test]
