@@ -58,7 +58,13 @@ impl SyntaxError {
         SyntaxError { help: Some(help.into()), ..self }
     }
 
-    pub(crate) fn missing_period(last: &Lexeme<'_>, next: Option<&Lexeme<'_>>) -> SyntaxError {
+    /// `text` is the source, whose first byte has the offset `base`.
+    pub(crate) fn missing_period(
+        text: &str,
+        base: usize,
+        last: &Lexeme<'_>,
+        next: Option<&Lexeme<'_>>,
+    ) -> SyntaxError {
         let end = Span { start: last.span.end, end: last.span.end };
         let mut error = SyntaxError::new(
             SyntaxErrorKind::MissingPeriod,
@@ -69,7 +75,11 @@ impl SyntaxError {
         error
             .labels
             .extend(next.map(|next| (next.span, "the next statement starts here".to_owned())));
-        error.help("add `.` at the end of the line")
+        let rest_of_line = text[end.end - base..].lines().next().unwrap_or_default().trim();
+        error.help(match rest_of_line.starts_with('%') && rest_of_line.ends_with('.') {
+            true => "`%` is no operator but starts a comment, so the period must come before it",
+            false => "add `.` at the end of the line",
+        })
     }
 
     /// What is wrong with a [`Token::Invalid`] or an invalid string, wherever it stands.
@@ -93,7 +103,9 @@ impl SyntaxError {
                 .help("write `_` alone for any value, or start a variable with a capital letter"),
             '0'..='9' => unexpected(format!("`{text}` is neither a number nor a duration"))
                 .help(format!("the units of a duration are `ms`, `s`, `min`, `h` and `d`; as text, write \"{text}\"")),
-            _ => unexpected(format!("`{}` has no meaning in a program", text.escape_debug()))
+            ';' | '|' => unexpected(format!("`{text}` has no meaning in a program")).help("for \"or\", write one rule for each case; for \"and\", write a comma"),
+'!' => unexpected("`!` has no meaning in a program".into()).help("to negate, write `not`, as in `not busy(X)`"),
+_ => unexpected(format!("`{}` has no meaning in a program", text.escape_debug()))
                 .help("remove it, or put the text that it is part of in double quotes"),
         }
     }
@@ -150,7 +162,7 @@ impl Stuck<'_, '_> {
                 && is_outside
                 && (starts_statement || starts_literal && is_new_rule)
             {
-                SyntaxError::missing_period(last, Some(found))
+                SyntaxError::missing_period(self.text, self.base, last, Some(found))
             } else if self.expects(",") && starts_literal && last.text == ")" {
                 SyntaxError::new(
                     SyntaxErrorKind::Unexpected,
@@ -244,7 +256,13 @@ impl Stuck<'_, '_> {
             _ if self.before.first().is_some_and(|first| first.text == "#input") => {
                 error.help("a declaration looks like `#input temp(belt: text, value: number) at time from \"temp.csv\".`")
             }
-            _ if self.before.first().is_some_and(|first| first.text == "#tick") => {
+            _ if self.before.first().is_some_and(|first| first.text == "#show") => {
+ error.help("list predicates by name alone, as in `#show warn, alert.`")
+}
+_ if self.before.last().is_some_and(|last| matches!(last.token, Token::Always | Token::Sometime)) => {
+ error.help("a window covers one atom: derive anything longer with a rule of its own, and write \"never\" as `not [3] sometime p(X)`")
+}
+_ if self.before.first().is_some_and(|first| first.text == "#tick") => {
                 error.help("a duration has no space before its unit, as in `#tick 5min.`")
             }
             _ if self.before.first().is_some_and(|first| first.text == "exists") && !self.before.iter().any(|lexeme| lexeme.text == ":") => {

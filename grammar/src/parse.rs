@@ -40,7 +40,7 @@ pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxErro
         if is_final {
             errors.extend(others);
             let last = unfinished.filter(|_| ends_with_whole_statement(&lexemes));
-            errors.extend(last.map(|last| SyntaxError::missing_period(&last, None)));
+            errors.extend(last.map(|last| SyntaxError::missing_period(text, 0, &last, None)));
             return (parsed.unwrap_or_default(), errors);
         }
         lexemes.sort_by_key(|lexeme| lexeme.span);

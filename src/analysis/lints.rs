@@ -20,24 +20,29 @@ pub(crate) struct Given {
     pub is_complete: bool,
 }
 
-/// `rewritten` has a rule for each of the program's.
+/// `rewritten` has a rule for each of the program's. `of_run` is the horizon of the run that follows, if one does.
 pub(super) fn warnings(
     program: &Program,
     rewritten: &RuleSet,
     given: &Given,
-    horizon: Option<Time>,
+    stated: Option<Time>,
+    of_run: Option<Time>,
 ) -> Vec<Diagnostic> {
     let mut warnings: Vec<Diagnostic> = program.rules.iter().flat_map(used_once).collect();
     warnings.extend(never_given(program, given));
     // A timestamp in a rule is no time point until the data has fixed the first.
     if program.clock.tick.is_none() || program.clock.origin.is_some() {
-        warnings.extend(
-            program
-                .rules
-                .iter()
-                .zip(&rewritten.rules)
-                .filter_map(|(rule, rewritten)| never_fires(rule, rewritten, horizon)),
-        );
+        warnings.extend(program.rules.iter().zip(&rewritten.rules).filter_map(
+            |(rule, rewritten)| {
+                // That the data is too short for a body is no fault of the rule, but a lost head surprises.
+                let lost = || {
+                    never_fires(rule, rewritten, of_run)
+                        .filter(|warning| warning.code == codes::HEAD_OUTSIDE)
+                };
+                never_fires(rule, rewritten, stated)
+                    .or_else(|| (of_run != stated).then(lost).flatten())
+            },
+        ));
     }
     warnings.extend(feeds_no_answer(program, rewritten));
     warnings.extend(fresh::warnings(program, given));

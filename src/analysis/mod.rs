@@ -68,7 +68,8 @@ pub(crate) fn analyse(
     let advances = cycle.is_none();
     let cycle = cycle.filter(|_| tlwa != Some(true)).unwrap_or_default();
 
-    let mut warnings = lints::warnings(program, &rules, given, stated);
+    let mut warnings =
+        lints::warnings(program, &rules, given, stated, horizon.filter(|_| !is_shown));
     warnings.extend(may_not_end(program, &cycle, horizon.is_some() && tlwa.is_none()));
     warnings.sort_by_key(Diagnostic::position);
     let timing = Timing::of(&rules.rules[..program.rules.len()]);

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
-use elarsc_rules::MAX_TIME;
 
 use crate::check::parse_duration;
 use crate::diagnostics::{Diagnostic, codes};
@@ -280,9 +279,9 @@ pub struct Stream {
     /// Print only what starts (+) and stops (-) holding
     #[arg(long)]
     pub changes: bool,
-    /// Keep each time point open this many points longer
-    #[arg(long, value_name = "N", default_value = "0", value_parser = clap::value_parser!(u64).range(..=MAX_TIME))]
-    pub lateness: u64,
+    /// Keep each time point open this many points longer; with #tick, also a duration
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub lateness: String,
     /// Append late and unreadable lines to this file
     #[arg(long, value_name = "FILE")]
     pub rejects: Option<PathBuf>,
@@ -290,11 +289,11 @@ pub struct Stream {
     #[arg(long)]
     pub strict: bool,
     /// Compute each time point anew from the last L; for any program and any target
-    #[arg(long, value_name = "L", value_parser = clap::value_parser!(u64).range(1..=MAX_TIME))]
-    pub history: Option<u64>,
+    #[arg(long, value_name = "L")]
+    pub history: Option<String>,
     /// With --history, let the timeline reach this far past the time point, and wait for that data
-    #[arg(long, value_name = "A", requires = "history", value_parser = clap::value_parser!(u64).range(..=MAX_TIME))]
-    pub ahead: Option<u64>,
+    #[arg(long, value_name = "A", requires = "history")]
+    pub ahead: Option<String>,
     #[command(flatten)]
     pub engine: Engine,
     #[command(flatten)]

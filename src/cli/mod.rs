@@ -25,7 +25,7 @@ use console::Console;
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().collect();
-    if let Some(error) = mistyped_subcommand(&arguments) {
+    if let Some(error) = mistyped_subcommand(&arguments).or_else(|| second_file(&arguments)) {
         return end(&Console::default(), &error.into());
     }
     let cli = match Cli::try_parse_from(arguments) {
@@ -68,6 +68,20 @@ fn end(console: &Console, error: &Error) -> ExitCode {
         Some(codes::DISAGREEMENT) => 5,
         Some(codes::INTERRUPTED) => 130,
         _ => 1,
+    })
+}
+
+/// The parser would take a data file after the program for a subcommand.
+fn second_file(arguments: &[OsString]) -> Option<Diagnostic> {
+    let [_, program, file, ..] = arguments else { return None };
+    let is_file =
+        |word: &OsString| Path::new(word).extension().is_some() && Path::new(word).is_file();
+    (is_file(program) && is_file(file)).then(|| {
+        Diagnostic::new(
+            codes::USAGE,
+            format!("a run has one program, so {} is one file too many", file.display()),
+        )
+        .help("pass facts as `--data FILE`, and a table as `--data PREDICATE=FILE`")
     })
 }
 

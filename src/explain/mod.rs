@@ -71,7 +71,10 @@ pub(crate) fn explain(job: &mut Job<'_>, fact: &str) -> Result<Explanation, Erro
 fn read_goal(job: &Job<'_>, fact: &str, model: &mut Model) -> Result<Ground, Diagnostic> {
     let mut schema = Schema::of(&job.program);
     schema.predicates.iter_mut().for_each(|predicate| predicate.is_query = false);
-    let line = format!("{}.", fact.trim().trim_end_matches('.').replace(['\n', '\r'], " "));
+    let line = format!(
+        "{}.",
+        fact.trim().trim_start_matches('+').trim_end_matches('.').replace(['\n', '\r'], " ")
+    );
     let lines = Lines::open("FACT".to_owned(), Box::new(std::io::Cursor::new(line)))?;
     let mut record = Record::default();
     let usage = |message: String| Diagnostic::new(codes::USAGE, message);

@@ -111,7 +111,7 @@ impl Explanation {
                     bindings.join(", "),
                     self.support(failing)
                 ),
-                None => "  its head never has these values at this time\n".to_owned(),
+                None => "  its head cannot have these values at this time, or would reach outside the timeline\n".to_owned(),
             };
         }
         text

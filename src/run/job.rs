@@ -60,7 +60,9 @@ impl<'a> Job<'a> {
         let mut program = Program::clone(&compiled.program);
         let mut feeds =
             feeds(&program, &compiled.folder, data).map_err(|error| compiled.error(error))?;
-        if purpose == Purpose::Check {
+        // What a target refuses can depend on the values, so then `check` reads the tables too.
+        let skips_tables = purpose == Purpose::Check && options.target.is_none();
+        if skips_tables {
             feeds.truncate(data.len());
         }
         progress.start(
@@ -78,7 +80,7 @@ impl<'a> Job<'a> {
         diagnostics.extend(schema.unused(true).map(|(_, warning)| warning));
         (program.predicates, program.clock.origin) = (schema.predicates, collected.origin());
 
-        let has_unread_tables = purpose == Purpose::Check
+        let has_unread_tables = skips_tables
             && program.inputs.iter().any(|input| input.file.is_some())
             && data.is_empty();
         let stated = match options.stated_horizon(&program) {

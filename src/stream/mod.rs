@@ -12,7 +12,7 @@ use elarsc_rules::{Answers, Dictionary, Facts, Failure, Id, MAX_TIME, Marks, Pre
 pub use session::Session;
 
 use crate::analysis::{self, Given};
-use crate::diagnostics::{DataPlace, Diagnostic, codes};
+use crate::diagnostics::{DataPlace, Diagnostic, codes, count};
 use crate::input::{Collected, Feed, Loader, Schema};
 use crate::output::Shown;
 use crate::program::{Clock, Point, Program};
@@ -179,7 +179,10 @@ impl Stream {
                     None => 0,
                 };
                 if lag > lateness {
-                    return late(predicate, format!("it is {lag} time points behind the latest"));
+                    return late(
+                        predicate,
+                        format!("it is {} behind the latest", count(lag, "time point")),
+                    );
                 }
                 waiting.arrived.add(point, predicate, args);
                 if let (Phase::Waiting(waiting), clock) = (&self.phase, self.clock()) {

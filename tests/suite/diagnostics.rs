@@ -45,6 +45,10 @@ fn syntax_errors_say_what_was_expected() {
         "a :- [5m] always b.",
         "#input t(a: text) at.",
         "#input t(a: string).",
+        "a(X) :- b(X), !c(X).",
+        "a(V) :- b(V), 0 = V % 2.",
+        "a :- [2] always not b.",
+        "#show a/1.",
     ]));
 }
 
@@ -112,4 +116,12 @@ fn many_bad_lines_give_a_few_messages_and_a_count() {
         .run("elarsc p.lars --data d.lars");
     ran.says(&["d.lars:2:8", "50000 bad lines"]);
     assert_eq!((ran.code, ran.stderr.matches("error[").count()), (1, 6));
+}
+
+#[test]
+fn a_head_past_the_end_of_the_data_is_pointed_out() {
+    let folder = Folder::with("@1 order(a).\n@(now + 2) due(O) :- order(O).");
+    folder.run("elarsc p.lars").says(&["W0104", "0 to 1"]);
+    folder.output("elarsc check p.lars --deny-warnings");
+    folder.write("d.lars", "").fails("elarsc p.lars d.lars", 2, &["--data FILE"]);
 }

@@ -190,3 +190,15 @@ fn a_session_goes_on_after_a_bad_fact() {
     assert_eq!(session.warnings()[0].code(), "W0303");
     assert_eq!(session.finish().unwrap(), []);
 }
+
+#[test]
+fn lengths_may_be_durations() {
+    let folder = Folder::with("#tick 5min.\n#show p.");
+    folder.write("in", "@2 p(a).\n@0 p(b).\n");
+    assert_eq!(
+        folder.output("elarsc stream p.lars --strict --lateness 10min < in"),
+        "@0 p(b).\n@2 p(a).\n"
+    );
+    folder.fails("elarsc stream p.lars --lateness 7min < in", 2, &["whole number of 5min ticks"]);
+    folder.fails("elarsc stream p.lars --history 0 < in", 2, &["at least 1"]);
+}

@@ -201,3 +201,13 @@ fn timestamps_name_time_points_everywhere() {
     );
     folder.fails("elarsc p.lars --horizon 1960-01-01T00:00Z", 2, &["starts later"]);
 }
+
+#[test]
+fn small_numbers_are_unix_time_only_with_a_warning() {
+    let folder = Folder::with("#tick 1s.\n#input t(v) at time from \"t\".\n#show t.");
+    folder.write("t", "time,v\n2,a").run("elarsc p.lars").says(&["W0305", "t:2:1"]);
+    assert_eq!(
+        folder.output("elarsc p.lars --dates unix --deny-warnings"),
+        "@1970-01-01T00:00:02Z t(a).\n"
+    );
+}

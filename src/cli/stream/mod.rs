@@ -16,7 +16,8 @@ use super::console::{Console, unwritten};
 use super::signals;
 use super::stats::Stats;
 use crate::diagnostics::{Diagnostic, Style, codes};
-use crate::input::{Data, Feed, Reader, Record, feeds};
+use crate::input::{Data, Feed, Reader, Record, feeds, parse_point};
+use crate::program::{Point, Tick};
 use crate::stream::{Stream, too_late};
 use crate::{Compiled, Error, Options};
 use rejects::Rejects;
@@ -40,6 +41,36 @@ struct Runner<'a> {
     latencies: Histogram<u64>,
 }
 
+/// These options may be durations, so they cannot be read before the program is.
+fn with_lengths(
+    options: Options,
+    args: &args::Stream,
+    tick: Option<Tick>,
+) -> Result<Options, Diagnostic> {
+    let bad = |flag: &str, reason: &str| {
+        Diagnostic::new(
+            codes::USAGE,
+            format!("`--{flag}` takes a number of time points or a duration"),
+        )
+        .help(reason)
+    };
+    let length = |flag: &str, text: &str| match parse_point(text, tick) {
+        Ok(Point::Index(length)) => Ok(length),
+        Ok(Point::Tick(_)) => Err(bad(flag, "a timestamp is no length")),
+        Err(reason) => Err(bad(flag, &reason)),
+    };
+    let history = args.history.as_deref().map(|text| {
+        NonZero::new(length("history", text)?)
+            .ok_or_else(|| bad("history", "it must be at least 1"))
+    });
+    Ok(Options {
+        lateness: length("lateness", &args.lateness)?,
+        history: history.transpose()?,
+        ahead: length("ahead", args.ahead.as_deref().unwrap_or("0"))?,
+        ..options
+    })
+}
+
 pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let started = Instant::now();
     if args.changes && args.format == Format::Count {
@@ -50,13 +81,8 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         .into());
     }
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
-    let options = Options {
-        lateness: args.lateness,
-        history: args.history.and_then(NonZero::new),
-        ahead: args.ahead.unwrap_or(0),
-        ..options
-    };
     let compiled = Compiled::from_file(args.inputs.program(), None)?;
+    let options = with_lengths(options, args, compiled.program.clock.tick)?;
     let mut feeds = feeds(&compiled.program, &compiled.folder, &args.inputs.data()?)?;
     let live = feeds
         .extract_if(.., |feed| feed.data.is_standard_input())

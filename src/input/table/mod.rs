@@ -50,6 +50,7 @@ struct Notes {
     legacy_text: Option<DataPlace>,
     assumed_point: Option<DataPlace>,
     untyped_number: Option<DataPlace>,
+    small_unix_time: Option<DataPlace>,
 }
 
 impl Table {
@@ -188,8 +189,14 @@ impl Table {
                 self.notes.first_empty.take(),
             )];
         }
-        let Notes { empty_rows, first_empty, legacy_text, assumed_point, untyped_number } =
-            std::mem::take(&mut self.notes);
+        let Notes {
+            empty_rows,
+            first_empty,
+            legacy_text,
+            assumed_point,
+            untyped_number,
+            small_unix_time,
+        } = std::mem::take(&mut self.notes);
         let assumed = |place: Option<DataPlace>, message: String, help: &str| {
             place.map(|place| {
                 Diagnostic::new(codes::ASSUMED, message).label(place, "first here").help(help)
@@ -221,6 +228,11 @@ impl Table {
                 untyped_number,
                 "this cell is not plainly a number, and its column has no type".to_owned(),
                 "declare the column as `: number` or `: text` in `#input`",
+            ),
+            assumed(
+                small_unix_time,
+                "this small number was read as seconds since 1970".to_owned(),
+                "if it numbers a time point, remove `#tick`; `--dates unix` confirms it",
             ),
         ];
         warnings.into_iter().flatten().collect()

@@ -112,6 +112,14 @@ impl<'a> Row<'a> {
     fn point(&mut self, cell: &Cell<'_>, tick: Option<Tick>) -> Result<Point, Unreadable> {
         let text = cell.text.trim();
         if let Some(tick) = tick {
+            // Up to seven digits, Unix time is in the first months of 1970, where no log begins.
+            let is_small = text.len() < 8 && text.parse::<Number>().is_ok();
+            if is_small
+                && self.table.habits.dates.is_none()
+                && self.table.notes.small_unix_time.is_none()
+            {
+                self.table.notes.small_unix_time = Some(self.place(cell.range.clone()));
+            }
             return timestamps::parse(text, &mut self.table.habits)
                 .map(|timestamp| Point::Tick(tick.containing(timestamp)));
         }
