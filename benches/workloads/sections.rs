@@ -113,7 +113,9 @@ pub fn direct(generator: &Generator) {
 }
 
 pub fn scaling(generator: &Generator) {
-    table("workload | ten times as long | time grows by | `stream` peak MB | ten times as long");
+    table(
+        "workload | ten times as long | time grows by | answers grow by | `stream` peak MB | ten times as long",
+    );
     let workloads: [&dyn Fn(u64) -> Option<Workload>; 6] = [
         &|scale| Some(generator.conveyor(10_000 * scale, USUAL_CHANCES)),
         &|scale| Some(generator.wide(10, 10_000 * scale)),
@@ -129,8 +131,9 @@ pub fn scaling(generator: &Generator) {
         );
         assert_eq!(longer_batch.output, longer_stream.output);
         let growth = longer_batch.seconds / batch.seconds;
+        let more_answers = longer_batch.answers() as f64 / batch.answers() as f64;
         println!(
-            "| {} | {} | {growth:.1} | {:.1} | {:.1} |",
+            "| {} | {} | {growth:.1} | {more_answers:.1} | {:.1} | {:.1} |",
             short.name,
             seconds(Some(longer_batch.seconds)),
             stream.stat("peak_mb"),
