@@ -1,6 +1,6 @@
 //! Nemo, VLog, GLog and RDFox as back ends.
 //!
-//! Each is a printer, a command line and a reader; see [`Engine`]. This crate is internal to `elarsc`.
+//! Each is a printer, a command line and a reader; see `Engine`. This crate is internal to `elarsc`.
 
 mod engine;
 mod names;

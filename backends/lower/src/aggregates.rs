@@ -54,7 +54,17 @@ fn extract(rules: &mut RuleSet, rule: &mut Rule, position: usize, context: Vec<L
     let group = fixed_vars(rule, &literal);
     let asked = define(rules, rule, &format!("{function}_asked"), &group, context);
     let inside = atom_vars(&body);
-    if group.iter().any(|var| rule.sort(*var) == Sort::Value && !inside.contains(var)) {
+    // That a calculation is exact was shown only for the groups that the rule asks for.
+    let calculates_with = |var: &Var| {
+        let is_compared = |literal: &Literal| {
+            matches!(literal.kind, LiteralKind::Compare(..)) && literal.vars().contains(var)
+        };
+        let is_operand =
+            |first: Var| first == *var || !inside.contains(&first) && body.iter().any(is_compared);
+        function != Function::Count && tuple[0].var().is_some_and(is_operand)
+    };
+    let needs_asking = |var: &Var| !inside.contains(var) || calculates_with(var);
+    if group.iter().any(|var| rule.sort(*var) == Sort::Value && needs_asking(var)) {
         body.push(asked.clone().into());
     }
 
