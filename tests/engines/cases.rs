@@ -49,10 +49,14 @@ fn check(target: &Target, path: &Path, is_extended: bool) {
     let name = path.file_stem().unwrap().to_str().unwrap();
     let must_run = match &*target.name {
         "chase" => true,
-        "nemo" | "rdfox" => {
-            ["missing-heartbeat", "one-id-per-incident", "counting-nulls", "time-as-number"]
-                .contains(&name)
-        }
+        "nemo" | "rdfox" => [
+            "missing-heartbeat",
+            "one-id-per-incident",
+            "counting-nulls",
+            "time-as-number",
+            "sum-of-an-outer-value",
+        ]
+        .contains(&name),
         _ => ["missing-heartbeat", "one-id-per-incident"].contains(&name),
     };
     let best: TimeEncoding = target.encodings[0];
