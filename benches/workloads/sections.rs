@@ -223,12 +223,14 @@ pub fn paper(generator: &Generator) {
     for (size, workload) in
         [0, 2, 4].into_iter().filter_map(|size| Some((size, generator.deep(size, 100)?)))
     {
-        // Under the skolem chase, deep(4) grows to many millions of facts at each time point.
-        let methods = ["--history 6 --chase restricted", "--chase restricted", "--history 6", ""];
-        methods
-            .into_iter()
-            .take(if size < 4 { 4 } else { 3 })
-            .for_each(|options| row(&format!("S_B n = {size}"), &workload, options));
+        let scenario = format!("S_B n = {size}");
+        row(&scenario, &workload, "--history 6 --chase restricted");
+        row(&scenario, &workload, "--history 6");
+        // Without the cut, deep(4) grows to many millions of facts at each time point.
+        match generator.deep(size, 10).filter(|_| size == 4) {
+            Some(short) => row(&format!("{scenario}, 10 time points"), &short, ""),
+            None => row(&scenario, &workload, ""),
+        }
         // The paper's own method is slow, so it gets one full history: the sixth time point.
         for target in
             ["glog", "vlog", "nemo"].into_iter().filter(|target| peers::locate(target).is_some())
