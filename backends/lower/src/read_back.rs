@@ -1,5 +1,7 @@
 //! From an engine's flat facts to answers: times from their columns, and nulls by their identity.
 
+use std::cell::LazyCell;
+
 use elarsc_rules::{
     Answers, Backend, Batch, Dictionary, Facts, Failure, Id, MAX_TIME, PredicateId, Problem,
     Refusal, Request, Rows, Sort, Span, Statistics,
@@ -179,11 +181,15 @@ impl Names<'_> {
                 decoded[table.predicate.index()].rows().iter().map(move |row| (table, row))
             })
         };
-        let origins: HashMap<Id, (&NullTable, &[Id])> = rows()
-            .flat_map(|(table, row)| {
-                table.nulls.iter().map(move |&column| (row[column], (table, row)))
-            })
-            .collect();
+        // Rules mostly come after those whose nulls they use, and then this large map is never built.
+        let origins = LazyCell::new(|| -> HashMap<Id, (&NullTable, &[Id])> {
+            rows()
+                .flat_map(|(table, row)| {
+                    table.nulls.iter().map(move |&column| (row[column], (table, row)))
+                })
+                .collect()
+        });
+        self.labelled.reserve(rows().map(|(table, _)| table.nulls.len()).sum());
         let (mut stack, mut frontier) = (Vec::new(), Vec::new());
         for start in rows() {
             stack.push(start);
