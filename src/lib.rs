@@ -5,33 +5,24 @@
 //! live stream through a [`Session`]. To run it on an engine of your own, see [`backend`].
 //! The library returns errors; it neither prints nor exits.
 
-mod analysis;
-mod check;
 #[doc(hidden)]
 pub mod cli;
-mod compiled;
+mod compiler;
 mod diagnostics;
-mod error;
-mod explain;
-mod import;
-mod input;
-mod output;
-mod program;
-mod rewrite;
-mod run;
-mod stream;
+mod facade;
+mod io;
+mod runtime;
+mod tools;
 
-pub use analysis::Report;
-pub use compiled::{Compiled, Outcome, compile, compile_file};
-pub use diagnostics::{Diagnostic, Severity};
+pub use compiler::analysis::Report;
+pub use compiler::rewrite::Rewriting;
+pub use diagnostics::{Diagnostic, Error, Severity};
 pub use elarsc_lower::TimeEncoding;
 pub use elarsc_rules::{Chase, Number, NumberError, Time, Value};
-pub use error::Error;
-pub use input::{Data, Dates, Decimal};
-pub use output::Fact;
-pub use rewrite::Rewriting;
-pub use run::{Moment, Options};
-pub use stream::Session;
+pub use facade::{Compiled, Outcome, Session, compile, compile_file};
+pub use io::input::{Data, Dates, Decimal};
+pub use io::output::Fact;
+pub use runtime::{Moment, Options};
 
 /// The [`Backend`](backend::Backend) trait, and the rules and facts that a back end is handed.
 pub mod backend {

@@ -9,11 +9,13 @@ use super::args::{Format, Run};
 use super::console::{Console, output, print};
 use super::signals;
 use super::stats::Stats;
-use crate::output::{
+use crate::diagnostics::Error;
+use crate::io::input::read_program;
+use crate::io::output::{
     Chart, Collector, Counter, LineFormat, Lines, Printer, timeline_svg, timeline_text, write_files,
 };
-use crate::run::{Job, Purpose, Timings, backend};
-use crate::{Compiled, Error};
+use crate::runtime::backend;
+use crate::runtime::batch::{Job, Purpose, Timings};
 
 const DEFAULT_WIDTH: usize = 100;
 
@@ -30,11 +32,11 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let started = Instant::now();
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
     let (backend, data) = (backend(&options)?, args.inputs.data()?);
-    let compiled = Compiled::from_file(args.inputs.program(), args.ask.as_deref())?;
+    let checked = read_program(args.inputs.program(), args.ask.as_deref())?;
     let progress = Arc::default();
     let mut job = console
-        .watch(&progress, || Job::load(&compiled, &data, &options, Purpose::Answers, &progress))?;
-    console.warn(&job.report.warnings, &compiled)?;
+        .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;
+    console.warn(&job.report.warnings, &checked)?;
     if let Some(folder) = &args.emit {
         let files = job.emit(&*backend).map_err(|failure| job.failed(&*backend, failure))?;
         return Ok(write_files(

@@ -7,28 +7,29 @@ use serde_json::json;
 
 use super::args::{Check, Form, ReportFormat};
 use super::console::{Console, print};
-use crate::analysis::{dependency_graph, spell_grounding, strip, window_free};
-use crate::diagnostics::{Diagnostic, codes, count};
-use crate::output::write_files;
-use crate::program::Program;
-use crate::run::{Job, Purpose, backend};
-use crate::{Compiled, Error, Options};
+use crate::compiler::analysis::{dependency_graph, spell_grounding, strip, window_free};
+use crate::compiler::program::Program;
+use crate::diagnostics::{Diagnostic, Error, codes, count};
+use crate::io::input::read_program;
+use crate::io::output::write_files;
+use crate::runtime::batch::{Job, Purpose};
+use crate::runtime::{Options, backend};
 
 pub fn run(args: &Check, console: &Console) -> Result<(), Error> {
     let options = Options { target: args.target.clone(), ..args.inputs.options() };
-    let compiled = Compiled::from_file(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program(), None)?;
     let mut job =
-        Job::load(&compiled, &args.inputs.data()?, &options, Purpose::Check, &Arc::default())?;
+        Job::load(&checked, &args.inputs.data()?, &options, Purpose::Check, &Arc::default())?;
     if let Some(path) = &args.graph {
         write_files([(
             path.clone(),
-            dependency_graph(&job.program, &compiled.sources, &job.report).as_bytes(),
+            dependency_graph(&job.program, &checked.sources, &job.report).as_bytes(),
         )])?;
     }
-    console.warn(&job.report.warnings, &compiled)?;
+    console.warn(&job.report.warnings, &checked)?;
     if args.target.is_some() {
         let backend = backend(&options)?;
-        job.ask_for(&compiled.program.shown);
+        job.ask_for(&checked.program.shown);
         job.execution(&*backend).lower().map_err(|failure| job.failed(&*backend, failure))?;
     }
     let spell = |program: Program| {
@@ -42,7 +43,7 @@ pub fn run(args: &Check, console: &Console) -> Result<(), Error> {
                 Diagnostic::new(codes::USAGE, "the grounding needs a horizon")
                     .help("pass `--horizon H`")
             })?;
-            spell_grounding(&job.program, horizon).map_err(|error| compiled.error(error))?
+            spell_grounding(&job.program, horizon).map_err(|error| checked.error(error))?
         }
         (None, ReportFormat::Json) => as_json(&job),
         (None, ReportFormat::Text) => as_text(&job),
@@ -51,7 +52,7 @@ pub fn run(args: &Check, console: &Console) -> Result<(), Error> {
 
 fn as_json(job: &Job<'_>) -> String {
     let report = &job.report;
-    let line = |place: Option<(Span, Span)>| place.map(|(rule, _)| job.compiled.sources.line(rule));
+    let line = |place: Option<(Span, Span)>| place.map(|(rule, _)| job.checked.sources.line(rule));
     let object = json!({
         "lwa": report.lwa, "tlwa": report.tlwa, "terminates": report.terminates, "forward": report.forward, "lookback": report.lookback,
         "advances": report.advances, "horizon": job.known_horizon, "not_forward_line": line(report.timing.reads_ahead),
@@ -61,7 +62,7 @@ fn as_json(job: &Job<'_>) -> String {
 }
 
 fn as_text(job: &Job<'_>) -> String {
-    let (report, sources) = (&job.report, &job.compiled.sources);
+    let (report, sources) = (&job.report, &job.checked.sources);
     let answer = |holds: bool| if holds { "yes" } else { "no" };
     let because = |place: Option<(Span, Span)>, what: &str| {
         place.map_or(String::new(), |(rule, literal)| {

@@ -9,9 +9,10 @@ use elarsc_rules::Failure;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::args::{MessageFormat, Messages};
-use crate::diagnostics::{Diagnostic, Severity, Sources, Style, printable, render_all};
-use crate::run::{Progress, describe};
-use crate::{Compiled, Error};
+use crate::compiler::Checked;
+use crate::diagnostics::{Diagnostic, Error, Severity, Sources, Style, printable, render_all};
+use crate::io::Progress;
+use crate::runtime::describe;
 
 /// A run that is over sooner shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -56,7 +57,7 @@ impl Console {
     }
 
     /// Prints warnings, or with `--deny-warnings` fails with them.
-    pub fn warn(&self, warnings: &[Diagnostic], compiled: &Compiled) -> Result<(), Error> {
+    pub fn warn(&self, warnings: &[Diagnostic], checked: &Checked) -> Result<(), Error> {
         if self.denies_warnings && !warnings.is_empty() {
             let denied = |warning: &Diagnostic| {
                 Diagnostic { severity: Severity::Error, ..warning.clone() }
@@ -64,10 +65,10 @@ impl Console {
             };
             return Err(Error {
                 diagnostics: warnings.iter().map(denied).collect(),
-                sources: compiled.sources.clone(),
+                sources: checked.sources.clone(),
             });
         }
-        self.report(warnings, &compiled.sources);
+        self.report(warnings, &checked.sources);
         Ok(())
     }
 

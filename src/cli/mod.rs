@@ -17,8 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::Error;
-use crate::diagnostics::{Diagnostic, Severity, codes, nearest};
+use crate::diagnostics::{Diagnostic, Error, Severity, codes, nearest};
 use args::{Cli, Command};
 use console::Console;
 

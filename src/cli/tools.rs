@@ -8,24 +8,25 @@ use elarsc_rules::{Backend, Capabilities};
 
 use super::args::{Cli, Explain, Import, ReportFormat};
 use super::console::{Console, print, unwritten};
-use crate::diagnostics::{Style, count};
-use crate::output::{columns, write_files};
-use crate::run::{Job, Purpose};
-use crate::{Compiled, Error};
+use crate::diagnostics::{Error, Style, count};
+use crate::io::input::read_program;
+use crate::io::output::{columns, write_files};
+use crate::runtime::batch::{Job, Purpose};
 
 pub fn explain(args: &Explain, console: &Console) -> Result<(), Error> {
     let options = args.limits.apply(args.inputs.options());
-    let compiled = Compiled::from_file(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program(), None)?;
     let (data, progress) = (args.inputs.data()?, Arc::default());
     let mut job = console
-        .watch(&progress, || Job::load(&compiled, &data, &options, Purpose::Answers, &progress))?;
-    console.warn(&job.report.warnings, &compiled)?;
-    let explanation = console.watch(&progress, || crate::explain::explain(&mut job, &args.fact))?;
+        .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;
+    console.warn(&job.report.warnings, &checked)?;
+    let explanation =
+        console.watch(&progress, || crate::tools::explain::explain(&mut job, &args.fact))?;
     print(&if args.format == ReportFormat::Json { explanation.json() } else { explanation.text() })
 }
 
 pub fn import(Import::Chasebench { dir, out }: &Import, console: &Console) -> Result<(), Error> {
-    let imported = crate::import::chasebench(dir)
+    let imported = crate::tools::import::chasebench(dir)
         .map_err(|diagnostics| Error { diagnostics, sources: Arc::default() })?;
     write_files([
         (out.join("program.lars"), imported.program.as_bytes()),
@@ -83,7 +84,7 @@ pub fn targets() -> Result<(), Error> {
     let row = |name: &str, cell: &dyn Fn(&dyn Backend) -> String| {
         [name.to_owned()]
             .into_iter()
-            .chain(crate::run::targets(None).map(|target| cell(&*target)))
+            .chain(crate::runtime::targets(None).map(|target| cell(&*target)))
             .collect()
     };
     let header = row("", &|target| target.name().to_owned());

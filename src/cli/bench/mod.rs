@@ -1,7 +1,6 @@
-//! `elarsc bench`. Each run is a process of its own, so that its memory is its own and its crash is a row.
+//! `elarsc bench`.
 
 mod report;
-mod trial;
 
 use std::ffi::OsString;
 use std::io::{self, Seek};
@@ -9,38 +8,29 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use elarsc_external::External;
-use elarsc_rules::Backend;
+use elarsc_lower::TimeEncoding;
+use elarsc_rules::{Backend, Chase};
 
 use super::args::{Bench, CHASES, DATES, DECIMALS, ENCODINGS, REWRITINGS, name_of, split_named};
 use super::console::{Console, print};
 use super::signals;
-use crate::diagnostics::{Diagnostic, codes};
-use crate::output::write_files;
-use crate::run::{Job, Purpose, target_names, targets};
-use crate::{Chase, Compiled, Data, Error, Moment, Options, TimeEncoding};
-use trial::{Measured, Trial};
-
-/// One combination of options, and how it went.
-pub struct Row {
-    target: String,
-    rewrite: &'static str,
-    time: &'static str,
-    outcome: Result<Measured, Diagnostic>,
-    /// The first lines in which its answers differ from those of the first row that has any.
-    differences: Vec<String>,
-}
+use crate::diagnostics::{Diagnostic, Error, codes};
+use crate::io::input::{Data, read_program};
+use crate::io::output::write_files;
+use crate::runtime::batch::{Job, Purpose};
+use crate::runtime::{Moment, Options, target_names, targets};
+use crate::tools::bench::{Benchmark, Combination, no_temporary_file, verdict};
 
 pub fn run(args: &Bench, console: &Console) -> Result<(), Error> {
-    let failed = |error: io::Error| {
-        Diagnostic::new(codes::FILE, format!("a temporary file cannot be used: {error}"))
-    };
     // Standard input can be read only once.
-    let mut input = tempfile::NamedTempFile::new().map_err(failed)?;
+    let mut input = tempfile::NamedTempFile::new().map_err(no_temporary_file)?;
     let mut data = args.inputs.data()?;
     for (data, argument) in
         data.iter_mut().zip(&args.inputs.data).filter(|(data, _)| data.is_standard_input())
     {
-        io::copy(&mut io::stdin(), &mut input).and_then(|_| input.rewind()).map_err(failed)?;
+        io::copy(&mut io::stdin(), &mut input)
+            .and_then(|_| input.rewind())
+            .map_err(no_temporary_file)?;
         *data = split_named(argument).0.into_iter().fold(Data::file(input.path()), Data::table_for);
     }
     let options = Options {
@@ -48,52 +38,49 @@ pub fn run(args: &Bench, console: &Console) -> Result<(), Error> {
         chase: args.chase,
         ..args.limits.apply(args.inputs.options())
     };
-    let compiled = Compiled::from_file(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program(), None)?;
     console.warn(
-        &Job::load(&compiled, &data, &options, Purpose::Answers, &Arc::default())?.report.warnings,
-        &compiled,
+        &Job::load(&checked, &data, &options, Purpose::Answers, &Arc::default())?.report.warnings,
+        &checked,
     )?;
     signals::catch(&options.interrupt);
 
-    let mut rows: Vec<Row> = Vec::new();
-    for target in chosen_targets(args)? {
-        let best =
-            if target.capabilities().integers { TimeEncoding::Native } else { TimeEncoding::Facts };
-        let encodings = if args.time.is_empty() { &[best][..] } else { &args.time };
-        for (&rewriting, &encoding) in args
-            .rewrite
-            .iter()
-            .flat_map(|rewriting| encodings.iter().map(move |encoding| (rewriting, encoding)))
-        {
-            let (rewrite, time) = (name_of(REWRITINGS, rewriting), name_of(ENCODINGS, encoding));
-            let trial = Trial {
-                arguments: arguments(args, &*target, rewrite, time),
-                input: input.path(),
-                interrupt: &options.interrupt,
-            };
-            let outcome = trial.measure(args.runs.get());
-            if let Err(error @ Diagnostic { code: codes::INTERRUPTED, .. }) = outcome {
-                return Err(error.into());
-            }
-            let reference = rows.iter().find_map(|row| row.outcome.as_ref().ok());
-            let differences = reference.zip(outcome.as_ref().ok()).map(|(reference, own)| {
-                own.differences(reference, args.chase == Chase::Restricted)
-            });
-            rows.push(Row {
-                target: target.name().to_owned(),
-                rewrite,
-                time,
-                outcome,
-                differences: differences.transpose().map_err(failed)?.unwrap_or_default(),
-            });
-        }
-    }
+    let benchmark = Benchmark {
+        runs: args.runs.get(),
+        input: input.path(),
+        skips_nulls: args.chase == Chase::Restricted,
+        interrupt: &options.interrupt,
+    };
+    let rows = benchmark.run(combinations(args)?)?;
 
     print(&report::text(&rows, args.format))?;
     if let Some(path) = &args.plot {
         write_files([(path.clone(), report::plot(&rows).as_bytes())])?;
     }
-    report::verdict(&rows).map_or(Ok(()), |error| Err(error.into()))
+    verdict(&rows).map_or(Ok(()), |error| Err(error.into()))
+}
+
+fn combinations(args: &Bench) -> Result<Vec<Combination>, Diagnostic> {
+    let mut combinations = Vec::new();
+    for target in chosen_targets(args)? {
+        let best =
+            if target.capabilities().integers { TimeEncoding::Native } else { TimeEncoding::Facts };
+        let encodings = if args.time.is_empty() { &[best][..] } else { &args.time };
+        for &rewriting in &args.rewrite {
+            for &encoding in encodings {
+                let rewrite = name_of(REWRITINGS, rewriting);
+                let time = name_of(ENCODINGS, encoding);
+                let arguments = arguments(args, &*target, rewrite, time);
+                combinations.push(Combination {
+                    target: target.name().to_owned(),
+                    rewrite,
+                    time,
+                    arguments,
+                });
+            }
+        }
+    }
+    Ok(combinations)
 }
 
 fn engine_of(args: &Bench, target: &str) -> Option<PathBuf> {

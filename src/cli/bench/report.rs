@@ -2,11 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use super::Row;
 use crate::cli::args::TableFormat;
-use crate::diagnostics::{Diagnostic, codes};
-use crate::output::{bars_svg, columns, write_csv_text};
-use crate::run::target_names;
+use crate::io::output::{bars_svg, columns, write_csv_text};
+use crate::runtime::target_names;
+use crate::tools::bench::Row;
 
 /// Each figure's name here, its name in `--stats`, and its heading.
 const FIGURES: [(&str, &str, &str); 7] = [
@@ -19,32 +18,26 @@ const FIGURES: [(&str, &str, &str); 7] = [
     ("facts", "answers", "facts"),
 ];
 
-impl Row {
-    fn name(&self) -> String {
-        format!("{} {} {}", self.target, self.rewrite, self.time)
-    }
-
-    fn fields(&self) -> Map<String, Value> {
-        let measured = self.outcome.as_ref().ok();
-        let figures = FIGURES.map(|(name, stat, _)| {
-            (name, measured.map_or(Value::Null, |measured| measured.stats[stat].clone()))
-        });
-        let options = [
-            ("target", json!(self.target)),
-            ("rewrite", json!(self.rewrite)),
-            ("time", json!(self.time)),
-        ];
-        let verdict = [
-            ("agrees", json!(measured.map(|_| self.differences.is_empty()))),
-            ("error", json!(self.outcome.as_ref().err().map(|error| &error.message))),
-        ];
-        options
-            .into_iter()
-            .chain(figures)
-            .chain(verdict)
-            .map(|(name, value)| (name.to_owned(), value))
-            .collect()
-    }
+fn fields(row: &Row) -> Map<String, Value> {
+    let measured = row.outcome.as_ref().ok();
+    let figures = FIGURES.map(|(name, stat, _)| {
+        (name, measured.map_or(Value::Null, |measured| measured.stats[stat].clone()))
+    });
+    let options = [
+        ("target", json!(row.combination.target)),
+        ("rewrite", json!(row.combination.rewrite)),
+        ("time", json!(row.combination.time)),
+    ];
+    let verdict = [
+        ("agrees", json!(measured.map(|_| row.differences.is_empty()))),
+        ("error", json!(row.outcome.as_ref().err().map(|error| &error.message))),
+    ];
+    options
+        .into_iter()
+        .chain(figures)
+        .chain(verdict)
+        .map(|(name, value)| (name.to_owned(), value))
+        .collect()
 }
 
 pub fn text(rows: &[Row], format: TableFormat) -> String {
@@ -53,7 +46,7 @@ pub fn text(rows: &[Row], format: TableFormat) -> String {
         TableFormat::Json => {
             let object = |row: &Row| {
                 Value::Object(
-                    row.fields()
+                    fields(row)
                         .into_iter()
                         .chain([("differences".to_owned(), json!(row.differences))])
                         .collect(),
@@ -71,10 +64,10 @@ pub fn text(rows: &[Row], format: TableFormat) -> String {
                 }
                 String::from_utf8_lossy(&cell).into_owned()
             };
-            let header = rows.first().map(|row| row.fields().keys().cloned().collect::<Vec<_>>());
+            let header = rows.first().map(|row| fields(row).keys().cloned().collect::<Vec<_>>());
             header
                 .into_iter()
-                .chain(rows.iter().map(|row| row.fields().values().map(cell).collect()))
+                .chain(rows.iter().map(|row| fields(row).values().map(cell).collect()))
                 .map(|cells| cells.join(",") + "\n")
                 .collect()
         }
@@ -99,7 +92,7 @@ fn table(rows: &[Row]) -> String {
             }
             other => other.to_string(),
         };
-        row.fields().into_iter().map(cell).collect()
+        fields(row).into_iter().map(cell).collect()
     };
     columns(&[header].into_iter().chain(rows.iter().map(line)).collect::<Vec<Vec<String>>>())
 }
@@ -118,31 +111,9 @@ pub fn plot(rows: &[Row]) -> String {
                 row.name(),
                 if row.differences.is_empty() { "" } else { " (disagrees)" }
             ),
-            names.iter().position(|name| *name == row.target).unwrap_or(0),
+            names.iter().position(|name| *name == row.combination.target).unwrap_or(0),
             seconds,
         )
     };
     bars_svg(&rows.iter().map(bar).collect::<Vec<_>>())
-}
-
-/// The error, if the answers differ or there are none to compare.
-pub fn verdict(rows: &[Row]) -> Option<Diagnostic> {
-    let Some(reference) = rows.iter().find(|row| row.outcome.is_ok()) else {
-        return rows.first()?.outcome.as_ref().err().cloned();
-    };
-    let mut differing = rows.iter().filter(|row| !row.differences.is_empty()).peekable();
-    differing.peek()?;
-    let note = |row: &Row| {
-        format!(
-            "compared with {}, {} has\n{}",
-            reference.name(),
-            row.name(),
-            row.differences.join("\n")
-        )
-    };
-    Some(
-        differing
-            .map(note)
-            .fold(Diagnostic::new(codes::DISAGREEMENT, "the targets disagree"), Diagnostic::note),
-    )
 }

@@ -15,11 +15,12 @@ use super::args::{self, Format};
 use super::console::{Console, unwritten};
 use super::signals;
 use super::stats::Stats;
-use crate::diagnostics::{Diagnostic, Style, codes};
-use crate::input::{Data, Feed, Reader, Record, feeds, parse_point};
-use crate::program::{Point, Tick};
-use crate::stream::{Stream, too_late};
-use crate::{Compiled, Error, Options};
+use crate::compiler::Checked;
+use crate::compiler::program::{Point, Tick};
+use crate::diagnostics::{Diagnostic, Error, Style, codes};
+use crate::io::input::{Data, Feed, Reader, Record, feeds, parse_point, read_program};
+use crate::runtime::Options;
+use crate::runtime::stream::{Stream, too_late};
 use rejects::Rejects;
 use sink::Sink;
 use source::{Source, position};
@@ -30,7 +31,7 @@ const FULL_WARNINGS: u64 = 10;
 struct Runner<'a> {
     args: &'a args::Stream,
     console: &'a Console,
-    compiled: &'a Compiled,
+    checked: &'a Checked,
     options: &'a Options,
     stream: Stream,
     /// Made when the first time point closes, since only then is it known how they are named.
@@ -81,9 +82,9 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         .into());
     }
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
-    let compiled = Compiled::from_file(args.inputs.program(), None)?;
-    let options = with_lengths(options, args, compiled.program.clock.tick)?;
-    let mut feeds = feeds(&compiled.program, &compiled.folder, &args.inputs.data()?)?;
+    let checked = read_program(args.inputs.program(), None)?;
+    let options = with_lengths(options, args, checked.program.clock.tick)?;
+    let mut feeds = feeds(&checked.program, &checked.folder, &args.inputs.data()?)?;
     let live = feeds
         .extract_if(.., |feed| feed.data.is_standard_input())
         .next()
@@ -91,15 +92,15 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let (timed, stored): (Vec<Feed>, Vec<Feed>) = feeds
         .into_iter()
         .partition(|feed| feed.table.as_ref().is_some_and(|table| table.time.is_some()));
-    let (stream, warnings) = Stream::new(&compiled, &stored, &options)?;
-    console.warn(&warnings, &compiled)?;
+    let (stream, warnings) = Stream::new(&checked, &stored, &options)?;
+    console.warn(&warnings, &checked)?;
 
     let rejects = Rejects::new(args.rejects.as_deref(), args.strict)?;
     let latencies = Histogram::new(2).expect("two significant digits are in range");
     let mut runner = Runner {
         args,
         console,
-        compiled: &compiled,
+        checked: &checked,
         options: &options,
         stream,
         sink: None,
@@ -121,7 +122,7 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         .map(|warning| warning.note("a stream is not read on once its horizon has closed"));
     console.report(
         &left_out.into_iter().chain(rejects.summary()).collect::<Vec<_>>(),
-        &compiled.sources,
+        &checked.sources,
     );
     if args.engine.stats {
         let mut stats = Stats::default();
@@ -212,7 +213,7 @@ impl Runner<'_> {
                 }
                 Ok(false) => return self.summarise(&mut source.reader).map(|()| false),
                 Err(error) if source.reader.can_go_on() => self.reject(error, &source.reader)?,
-                Err(error) => return Err(self.compiled.error(error)),
+                Err(error) => return Err(self.checked.error(error)),
             }
         }
     }
@@ -220,7 +221,7 @@ impl Runner<'_> {
     fn summarise(&self, reader: &mut Reader) -> Result<(), Error> {
         let diagnostics =
             reader.table.as_mut().map_or_else(Vec::new, |table| table.summary(&reader.lines.name));
-        self.console.report(&self.compiled.warnings_only(diagnostics)?, &self.compiled.sources);
+        self.console.report(&self.checked.warnings_only(diagnostics)?, &self.checked.sources);
         Ok(())
     }
 
@@ -263,17 +264,15 @@ impl Runner<'_> {
     }
 
     fn reject(&mut self, error: Diagnostic, reader: &Reader) -> Result<(), Error> {
-        let mut warning = self
-            .rejects
-            .reject(error, &reader.lines)
-            .map_err(|error| self.compiled.error(error))?;
+        let mut warning =
+            self.rejects.reject(error, &reader.lines).map_err(|error| self.checked.error(error))?;
         if self.rejects.total() > FULL_WARNINGS && self.console.style != Style::Json {
             warning = Diagnostic::new(
                 warning.code,
                 format!("{}, {}", reader.lines.name, warning.message),
             );
         }
-        self.console.report(&[warning], &self.compiled.sources);
+        self.console.report(&[warning], &self.checked.sources);
         Ok(())
     }
 
@@ -284,7 +283,7 @@ impl Runner<'_> {
             .unused(false)
             .filter(|(name, _)| self.reported_unused.insert((*name).to_owned()));
         self.console
-            .report(&new.map(|(_, warning)| warning).collect::<Vec<_>>(), &self.compiled.sources);
+            .report(&new.map(|(_, warning)| warning).collect::<Vec<_>>(), &self.checked.sources);
     }
 }
 

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostics::{Diagnostic, Severity, codes, count};
-use crate::input::Lines;
+use crate::io::input::Lines;
 
 pub struct Rejects {
     file: Option<(File, PathBuf)>,

@@ -7,8 +7,8 @@ use elarsc_rules::{Answers, Time};
 use crate::cli::args;
 use crate::cli::batch::line_format;
 use crate::cli::console::output;
-use crate::output::{Changes, Counter, Lines, Printer};
-use crate::stream::Stream;
+use crate::io::output::{Changes, Counter, Lines, Printer};
+use crate::runtime::stream::Stream;
 
 pub enum Sink {
     Lines(Printer),

@@ -6,9 +6,9 @@ use std::sync::atomic::AtomicBool;
 use elarsc_rules::Dictionary;
 
 use crate::cli::live::LiveInput;
+use crate::compiler::program::{Clock, Point};
 use crate::diagnostics::Diagnostic;
-use crate::input::{Feed, Habits, Lines, Pace, Reader, Record, Schema};
-use crate::program::{Clock, Point};
+use crate::io::input::{Feed, Habits, Lines, Pace, Reader, Record, Schema};
 
 pub struct Source {
     pub reader: Reader,

@@ -1,0 +1,70 @@
+//! The program and its data.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::words::{DATES, DECIMALS, one_of};
+use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::{Data, Dates, Decimal};
+use crate::runtime::{Moment, Options};
+
+#[derive(Args)]
+pub struct Inputs {
+    /// The LARS+ program
+    #[arg(required = true)]
+    pub program: Option<PathBuf>,
+    /// Facts or JSON Lines, or with PRED= a table for that #input; `-` is standard input
+    #[arg(long, value_name = "[PRED=]FILE")]
+    pub data: Vec<PathBuf>,
+    /// The last time point, in the place of #horizon
+    #[arg(long, value_name = "H")]
+    pub horizon: Option<String>,
+    /// The decimal mark in tables, where their cells do not show it
+    #[arg(long, value_name = "MARK", value_parser = one_of(DECIMALS))]
+    pub decimal: Option<Decimal>,
+    /// How tables write dates, where their cells do not show it
+    #[arg(long, value_name = "STYLE", value_parser = one_of(DATES))]
+    pub dates: Option<Dates>,
+}
+
+/// `NAME=PATH` in its parts, unless the whole is a file or has no name before the `=`.
+pub fn split_named(argument: &Path) -> (Option<&str>, &Path) {
+    let is_name = |name: &str| {
+        !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+    };
+    let named = argument
+        .to_str()
+        .and_then(|text| text.split_once('='))
+        .filter(|(name, _)| is_name(name) && !argument.exists());
+    named.map_or((None, argument), |(name, path)| (Some(name), Path::new(path)))
+}
+
+impl Inputs {
+    pub fn program(&self) -> &Path {
+        self.program.as_deref().unwrap_or(Path::new(""))
+    }
+
+    pub fn data(&self) -> Result<Vec<Data>, Diagnostic> {
+        let source = |argument: &PathBuf| {
+            let (predicate, path) = split_named(argument);
+            let data =
+                if path == Path::new("-") { Data::standard_input() } else { Data::file(path) };
+            predicate.into_iter().fold(data, Data::table_for)
+        };
+        let data: Vec<Data> = self.data.iter().map(source).collect();
+        match data.iter().filter(|data| data.is_standard_input()).count() {
+            0 | 1 => Ok(data),
+            _ => Err(Diagnostic::new(codes::USAGE, "only one `--data` can be standard input")),
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            horizon: self.horizon.as_deref().map(Moment::from),
+            decimal: self.decimal,
+            dates: self.dates,
+            ..Options::default()
+        }
+    }
+}

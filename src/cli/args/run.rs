@@ -1,0 +1,29 @@
+//! The options of `elarsc PROGRAM`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Engine, Format, Inputs, Limits};
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    pub inputs: Inputs,
+    /// How to print the answers
+    #[arg(long, default_value = "facts")]
+    pub format: Format,
+    /// Print whether this body holds at --at, or else at the last time point
+    #[arg(long, value_name = "BODY", conflicts_with_all = ["format", "plot"], allow_hyphen_values = true)]
+    pub ask: Option<String>,
+    /// Also draw the answers as a timeline
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+    /// Write the target's program, data and instructions to this folder, and run nothing
+    #[arg(long, value_name = "DIR", conflicts_with = "plot")]
+    pub emit: Option<PathBuf>,
+    #[command(flatten)]
+    pub engine: Engine,
+    #[command(flatten)]
+    pub limits: Limits,
+}

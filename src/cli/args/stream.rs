@@ -1,0 +1,39 @@
+//! The options of `elarsc stream`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::words::one_of;
+use super::{Engine, Format, Inputs, Limits};
+
+#[derive(Args)]
+pub struct Stream {
+    #[command(flatten)]
+    pub inputs: Inputs,
+    /// How to print the answers
+    #[arg(long, default_value = "facts", value_parser = one_of([("facts", Format::Facts), ("jsonl", Format::Jsonl), ("csv", Format::Csv), ("count", Format::Count)]))]
+    pub format: Format,
+    /// Print only what starts (+) and stops (-) holding
+    #[arg(long)]
+    pub changes: bool,
+    /// Keep each time point open this many points longer; with #tick, also a duration
+    #[arg(long, value_name = "N", default_value = "0")]
+    pub lateness: String,
+    /// Append late and unreadable lines to this file
+    #[arg(long, value_name = "FILE")]
+    pub rejects: Option<PathBuf>,
+    /// Stop at the first late or unreadable line
+    #[arg(long)]
+    pub strict: bool,
+    /// Compute each time point anew from the last L; for any program and any target
+    #[arg(long, value_name = "L")]
+    pub history: Option<String>,
+    /// With --history, let the timeline reach this far past the time point, and wait for that data
+    #[arg(long, value_name = "A", requires = "history")]
+    pub ahead: Option<String>,
+    #[command(flatten)]
+    pub engine: Engine,
+    #[command(flatten)]
+    pub limits: Limits,
+}

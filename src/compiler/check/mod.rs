@@ -1,0 +1,172 @@
+//! From text to a typed program: names, sorts, arities, safety and declared types.
+
+mod constants;
+mod cycles;
+mod declared;
+mod directives;
+mod predicates;
+mod rule;
+mod safety;
+mod scope;
+mod sorts;
+
+use elarsc_grammar::ast::{self, Spanned, Statement};
+use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_program};
+use elarsc_rules::{Span, Term};
+
+pub(crate) use constants::{Constants, parse_duration};
+use predicates::{Predicates, Role};
+
+use crate::compiler::program::{Fact, NOW, Point, Program, Rule};
+use crate::diagnostics::{Diagnostic, codes};
+
+/// The body of `--ask`, and the offset of its first byte among the sources.
+#[derive(Clone, Copy)]
+pub(crate) struct Question<'a> {
+    pub text: &'a str,
+    pub base: usize,
+}
+
+/// Checks a program. The errors come in source order.
+pub(crate) fn check(
+    text: &str,
+    question: Option<Question<'_>>,
+) -> Result<Program, Vec<Diagnostic>> {
+    let (statements, syntax_errors) = parse_program(text);
+    let mut checker = Checker::default();
+    // Without its `#tick`, every duration would be an error that merely follows from this one.
+    let is_tick = |error: &SyntaxError| {
+        text[..error.labels[0].0.start].lines().last().is_some_and(|line| line.starts_with("#tick"))
+    };
+    checker.constants.is_tick_broken = text.contains("#tick") && syntax_errors.iter().any(is_tick);
+    checker.errors.extend(syntax_errors.into_iter().map(Diagnostic::from));
+
+    checker.tick(&statements);
+    for statement in &statements {
+        checker.statement(statement);
+    }
+    if let Some(question) = question {
+        checker.question(question);
+    }
+    checker.shown(&statements);
+
+    let Checker { mut program, predicates, mut errors, .. } = checker;
+    program.predicates = predicates.into_list();
+    let points =
+        program.facts.iter().filter_map(|fact| fact.time).chain(program.marks.iter().copied());
+    program.clock.origin = points.filter_map(Point::tick).min();
+    errors.extend(declared::check(&program));
+    errors.extend(cycles::check(&program));
+    errors.sort_by_key(Diagnostic::position);
+    if errors.is_empty() { Ok(program) } else { Err(errors) }
+}
+
+#[derive(Default)]
+struct Checker {
+    program: Program,
+    predicates: Predicates,
+    constants: Constants,
+    /// Where `#horizon` stands.
+    horizon: Option<Span>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Checker {
+    fn statement(&mut self, statement: &Spanned<Statement<'_>>) {
+        let span = statement.span;
+        let outcome = match &statement.node {
+            Statement::Rule(rule) => return self.rule(rule, Role::Ordinary, span),
+            Statement::Query(rule) => return self.rule(rule, Role::Query, span),
+            Statement::Mark(time) => {
+                self.constants.point(time).map(|point| self.program.marks.push(point))
+            }
+            Statement::Horizon(time) => self.horizon(time, span),
+            Statement::Input(input) => self.input(input, span),
+            Statement::Tick(_) | Statement::Show(_) => Ok(()),
+        };
+        self.errors.extend(outcome.err());
+    }
+
+    fn rule(&mut self, rule: &ast::Rule<'_>, role: Role, span: Span) {
+        let Some(rule) = rule::check(self, rule, role, span) else { return };
+        match as_facts(&rule) {
+            // Timed facts in one statement hold together or not at all, as a rule's head does.
+            Some(facts) if facts.len() > 1 && facts.iter().any(|fact| fact.time.is_some()) => {
+                self.program.marks.extend(facts.iter().filter_map(|fact| fact.time));
+                self.program.rules.push(rule);
+            }
+            Some(facts) => self.program.facts.extend(facts),
+            None => self.program.rules.push(rule),
+        }
+    }
+
+    fn question(&mut self, Question { text, base }: Question<'_>) {
+        match parse_body(text, base) {
+            Ok(body) => {
+                let span = Span { start: base, end: base + text.len() };
+                // No program can spell this name.
+                let atom = ast::Atom { name: Spanned { node: "?", span }, args: Vec::new(), span };
+                let node = ast::LiteralKind::Holds(ast::Temporal {
+                    when: ast::When::Now,
+                    atom: Some(atom),
+                });
+                let query = ast::Rule {
+                    existentials: Vec::new(),
+                    head: vec![Spanned { node, span }],
+                    body,
+                };
+                self.program.question = rule::check(self, &query, Role::Query, span);
+            }
+            Err(error) => self.errors.push(error.into()),
+        }
+    }
+}
+
+/// The head atoms of a rule that has no body and no variables.
+fn as_facts(rule: &Rule) -> Option<Vec<Fact>> {
+    if !rule.body.is_empty() || rule.variables.len() > 1 {
+        return None;
+    }
+    let facts = rule.head.iter().map(|placed| {
+        let time = match (placed.time.sum.terms(), placed.time.timestamps) {
+            ([], 0) => Some(Point::index(placed.time.sum.constant())?),
+            ([], 1) => Some(Point::Tick(placed.time.sum.constant().try_into().ok()?)),
+            _ if placed.time.var() == Some(NOW) => None,
+            _ => return None,
+        };
+        let args = placed.atom.args.iter().map(|term| match term {
+            Term::Value(value) => Some(value.clone()),
+            Term::Var(_) => None,
+        });
+        Some(Fact {
+            time,
+            predicate: placed.atom.predicate,
+            args: args.collect::<Option<_>>()?,
+            span: placed.atom.span,
+        })
+    });
+    facts.collect()
+}
+
+impl From<SyntaxError> for Diagnostic {
+    fn from(error: SyntaxError) -> Diagnostic {
+        let code = match error.kind {
+            SyntaxErrorKind::Unexpected => codes::UNEXPECTED_TOKEN,
+            SyntaxErrorKind::MissingPeriod => codes::MISSING_PERIOD,
+            SyntaxErrorKind::OpenString => codes::OPEN_STRING,
+            SyntaxErrorKind::BadEscape => codes::BAD_ESCAPE,
+            SyntaxErrorKind::ForeignNotation => codes::FOREIGN_NOTATION,
+            SyntaxErrorKind::OperatorWithoutWindow => codes::OPERATOR_WITHOUT_WINDOW,
+            SyntaxErrorKind::WindowWithoutOperator => codes::WINDOW_WITHOUT_OPERATOR,
+            SyntaxErrorKind::CapitalPredicate => codes::CAPITAL_PREDICATE,
+            SyntaxErrorKind::ReservedWord => codes::RESERVED_WORD,
+            SyntaxErrorKind::TooLarge => codes::STATEMENT_TOO_LARGE,
+            SyntaxErrorKind::UnknownDirective => codes::BAD_DIRECTIVE,
+        };
+        let diagnostic = Diagnostic { help: error.help, ..Diagnostic::new(code, error.message) };
+        error
+            .labels
+            .into_iter()
+            .fold(diagnostic, |diagnostic, (span, label)| diagnostic.label(span, label))
+    }
+}

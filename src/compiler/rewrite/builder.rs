@@ -1,0 +1,202 @@
+//! The part of rewriting a rule that does not depend on how windows are expressed.
+
+use elarsc_rules::{
+    Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind, Rule,
+    Skolem, Sort, Span, Term, Time, Var, distinct,
+};
+
+use super::Timeline;
+use crate::compiler::program::{self, NOW, Temporal, TimeExpr};
+
+/// How a rewriting expresses atoms.
+pub(super) trait Encoding {
+    /// Adds the literals for a temporal atom to the builder's body.
+    fn read(&self, builder: &mut Builder, temporal: &Temporal);
+
+    /// The head atom for an atom that is written at `time`.
+    fn write(&self, atom: &program::Atom, time: Var) -> Atom;
+}
+
+pub(super) struct Builder {
+    rule: Rule,
+    timeline: Timeline,
+    /// The conjunction that is being built, and the sums that it has a variable for.
+    body: Vec<Literal>,
+    named: Vec<(Linear, Var)>,
+    span: Span,
+    /// The variables that are not local to an aggregate.
+    outer: Vec<Var>,
+}
+
+pub(super) fn rewrite_rule(
+    source: &program::Rule,
+    seed: u128,
+    timeline: Timeline,
+    encoding: &dyn Encoding,
+) -> Rule {
+    let mut rule = Rule::default();
+    (rule.variables, rule.span) = (source.variables.clone(), source.span);
+    let mut builder = Builder {
+        rule,
+        timeline,
+        body: Vec::new(),
+        named: Vec::new(),
+        span: source.span,
+        outer: source.outer_variables(),
+    };
+    builder.literals(&source.body, encoding);
+
+    let mut times: Vec<Var> = Vec::new();
+    for placed in &source.head {
+        builder.span = placed.atom.span;
+        let time = builder.variable_for(&placed.time);
+        builder.rule.head.push(encoding.write(&placed.atom, time));
+        times.push(time);
+    }
+
+    builder.state(source.outer_variables(), &times);
+
+    if !source.existentials.is_empty() {
+        let values = source
+            .head
+            .iter()
+            .flat_map(|placed| placed.atom.vars())
+            .filter(|var| !source.existentials.contains(var));
+        let mut skolem =
+            Skolem::new(seed, source.existentials.clone(), distinct(values.chain(times)));
+        skolem.time_offset = timeline.first;
+        builder.rule.skolem = Some(skolem);
+    }
+    builder.rule.body = builder.body;
+    builder.rule
+}
+
+impl Builder {
+    pub fn add(&mut self, kind: LiteralKind) {
+        self.body.push(Literal { kind, span: self.span });
+    }
+
+    pub fn require(&mut self, constraint: Constraint) {
+        self.add(LiteralKind::Time(constraint));
+    }
+
+    pub fn fresh_time(&mut self) -> Var {
+        self.rule.variable("U", Sort::Time)
+    }
+
+    /// A window longer than the timeline sees no more than one that just covers it.
+    pub fn size(&self, size: Time) -> Time {
+        size.min(self.timeline.horizon())
+    }
+
+    /// A variable equal to the sum. Since it ranges over the timeline, a sum outside has none:
+    /// that makes `@E` false in a body, and keeps a head from being written in part.
+    pub fn variable_for(&mut self, time: &TimeExpr) -> Var {
+        let sum = self.absolute(time) - i128::from(self.timeline.first);
+        let known = sum
+            .var()
+            .or_else(|| self.named.iter().find(|(other, _)| *other == sum).map(|&(_, var)| var));
+        known.unwrap_or_else(|| {
+            let var = self.fresh_time();
+            self.require(Constraint::equal(var, sum.clone()));
+            self.named.push((sum, var));
+            var
+        })
+    }
+
+    /// The sum as the user counts time, in terms of variables that count from the timeline's start.
+    fn absolute(&self, time: &TimeExpr) -> Linear {
+        time.resolve(self.timeline.origin)
+            .substitute(|var| Linear::from(var) + i128::from(self.timeline.first))
+    }
+
+    fn literals(&mut self, literals: &[program::Literal], encoding: &dyn Encoding) {
+        for literal in literals {
+            self.span = literal.span;
+            let kind = match &literal.kind {
+                program::LiteralKind::Holds(temporal) => {
+                    encoding.read(self, temporal);
+                    continue;
+                }
+                program::LiteralKind::Not(temporal) => {
+                    LiteralKind::Not(self.nested(|builder| encoding.read(builder, temporal)))
+                }
+                program::LiteralKind::CompareTimes(left, comparison, right) => LiteralKind::Time(
+                    Constraint::new(self.absolute(left), *comparison, self.absolute(right)),
+                ),
+                program::LiteralKind::CompareValues(left, comparison, right) => {
+                    LiteralKind::Compare(self.expr(left), *comparison, self.expr(right))
+                }
+                program::LiteralKind::Aggregate(aggregate) => {
+                    LiteralKind::Aggregate(self.aggregate(aggregate, encoding))
+                }
+            };
+            self.body.push(Literal { kind, span: literal.span });
+        }
+    }
+
+    /// Makes sure that these time variables occur in the conjunction itself, unless they occur
+    /// `elsewhere` outside it. One that occurred only under `not` would be local to that negation.
+    fn state(&mut self, vars: Vec<Var>, elsewhere: &[Var]) {
+        let outer: Vec<Var> = self.body.iter().flat_map(Literal::outer_vars).collect();
+        let inner: Vec<Var> = self.body.iter().flat_map(Literal::inner_vars).collect();
+        for var in distinct(vars) {
+            if self.rule.sort(var) == Sort::Time
+                && inner.contains(&var)
+                && !outer.contains(&var)
+                && !elsewhere.contains(&var)
+            {
+                self.require(Constraint::at_most(0, var));
+            }
+        }
+    }
+
+    fn nested(&mut self, build: impl FnOnce(&mut Builder)) -> Vec<Literal> {
+        let (outer, named) = (std::mem::take(&mut self.body), self.named.len());
+        build(self);
+        self.named.truncate(named);
+        std::mem::replace(&mut self.body, outer)
+    }
+
+    fn aggregate(&mut self, aggregate: &program::Aggregate, encoding: &dyn Encoding) -> Aggregate {
+        let mut tuple = aggregate.tuple.clone();
+        let body = self.nested(|builder| {
+            builder.literals(&aggregate.body, encoding);
+            builder.state(
+                aggregate.body.iter().flat_map(program::Literal::vars).collect(),
+                &builder.outer.clone(),
+            );
+            // A time that is summed or compared counts as the number that the user knows it by.
+            let time = tuple[0].var().filter(|&var| {
+                builder.rule.sort(var) == Sort::Time && aggregate.function != Function::Count
+            });
+            if let Some(time) = time {
+                tuple[0] = Term::Var(builder.rule.variable("N", Sort::Value));
+                tuple.push(Term::Var(time));
+                let number = Expr::Time(builder.absolute(&Linear::from(time).into()));
+                builder.add(LiteralKind::Compare(
+                    Expr::Term(tuple[0].clone()),
+                    Comparison::Equal,
+                    number,
+                ));
+            }
+        });
+        Aggregate { result: aggregate.result, function: aggregate.function, tuple, body }
+    }
+
+    fn expr(&self, expr: &program::Expr) -> Expr {
+        match expr {
+            program::Expr::Term(term) => Expr::Term(term.clone()),
+            program::Expr::Time(time) => Expr::Time(self.absolute(time)),
+            program::Expr::Binary(left, operator, right) => {
+                Expr::Binary(self.expr(left).into(), *operator, self.expr(right).into())
+            }
+        }
+    }
+
+    /// Requires `time` to lie in the window of this size that ends now.
+    pub fn within(&mut self, size: Time, time: Var) {
+        self.require(Constraint::at_most(time, NOW));
+        self.require(Constraint::at_most(NOW, Linear::from(time) + i128::from(self.size(size))));
+    }
+}

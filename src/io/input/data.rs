@@ -1,0 +1,128 @@
+//! Where data comes from.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::unreadable;
+use crate::compiler::program::{Input, Program};
+use crate::diagnostics::{Diagnostic, codes, nearest};
+
+/// A source of facts: a fact file, JSON Lines, or a table for a predicate that `#input` declares.
+#[derive(Clone, Debug)]
+pub struct Data {
+    predicate: Option<String>,
+    origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+enum Origin {
+    File(PathBuf),
+    StandardInput,
+    Memory { name: String, bytes: Arc<[u8]> },
+}
+
+impl Data {
+    /// A file, which may be gzipped.
+    pub fn file(path: impl Into<PathBuf>) -> Data {
+        Data { predicate: None, origin: Origin::File(path.into()) }
+    }
+
+    /// Standard input.
+    pub fn standard_input() -> Data {
+        Data { predicate: None, origin: Origin::StandardInput }
+    }
+
+    /// The contents of a file. Messages call it `name`.
+    pub fn bytes(name: impl Into<String>, bytes: impl AsRef<[u8]>) -> Data {
+        Data {
+            predicate: None,
+            origin: Origin::Memory { name: name.into(), bytes: bytes.as_ref().into() },
+        }
+    }
+
+    /// The same source as a table for a predicate, in the place of the file that its `#input` names.
+    pub fn table_for(self, predicate: impl Into<String>) -> Data {
+        Data { predicate: Some(predicate.into()), ..self }
+    }
+
+    pub(crate) fn is_standard_input(&self) -> bool {
+        matches!(self.origin, Origin::StandardInput)
+    }
+
+    pub(crate) fn name(&self) -> String {
+        match &self.origin {
+            Origin::File(path) => path.display().to_string(),
+            Origin::StandardInput => "<stdin>".to_owned(),
+            Origin::Memory { name, .. } => name.clone(),
+        }
+    }
+
+    /// Its path and size, if it is a file that can be read again and in any order.
+    pub(crate) fn regular_file(&self) -> Option<(&Path, u64)> {
+        let Origin::File(path) = &self.origin else { return None };
+        path.metadata()
+            .ok()
+            .filter(|metadata| metadata.is_file())
+            .map(|metadata| (&**path, metadata.len()))
+    }
+
+    pub(crate) fn can_be_reopened(&self) -> bool {
+        matches!(self.origin, Origin::Memory { .. }) || self.regular_file().is_some()
+    }
+
+    pub(crate) fn open(&self) -> Result<Box<dyn Read + Send>, Diagnostic> {
+        Ok(match &self.origin {
+            Origin::File(path) => {
+                Box::new(File::open(path).map_err(|error| unreadable(path, &error))?)
+            }
+            Origin::StandardInput => Box::new(io::stdin()),
+            Origin::Memory { bytes, .. } => Box::new(Cursor::new(bytes.clone())),
+        })
+    }
+}
+
+/// A source, and for a table the declaration of its columns.
+#[derive(Clone, Debug)]
+pub(crate) struct Feed {
+    pub data: Data,
+    pub table: Option<Input>,
+}
+
+/// The given sources, then the files that `#input` names relative to `folder`.
+pub(crate) fn feeds(
+    program: &Program,
+    folder: &Path,
+    given: &[Data],
+) -> Result<Vec<Feed>, Diagnostic> {
+    let name = |input: &Input| program.predicate(input.predicate).name.as_str();
+    let mut feeds = Vec::new();
+    for data in given {
+        let declaration = |predicate: &String| {
+            let declared = program.inputs.iter().filter(|input| name(input) == predicate);
+            declared.min_by_key(|input| input.file.is_some()).cloned().ok_or_else(|| {
+                let help = match nearest(predicate, program.inputs.iter().map(name)) {
+                    Some(meant) => format!("did you mean `{meant}`?"),
+                    None => format!("name its columns in the program, as in `#input {predicate}(belt, value: number) at time.`"),
+                };
+                Diagnostic::new(codes::MISSING_COLUMN, format!("{} is given as a table for `{predicate}`, which no `#input` declares", data.name())).help(help)
+            })
+        };
+        feeds.push(Feed {
+            data: data.clone(),
+            table: data.predicate.as_ref().map(declaration).transpose()?,
+        });
+    }
+    let kept = program
+        .inputs
+        .iter()
+        .filter(|input| !given.iter().any(|data| data.predicate.as_deref() == Some(name(input))));
+    feeds.extend(kept.filter_map(|input| {
+        Some(Feed {
+            data: Data::file(folder.join(input.file.as_ref()?)),
+            table: Some(input.clone()),
+        })
+    }));
+    Ok(feeds)
+}

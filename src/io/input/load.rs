@@ -1,0 +1,226 @@
+//! Reads whole sources into memory, for a batch run.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use elarsc_rules::{Dictionary, Id};
+
+use super::decode::is_plain;
+use super::{Collected, Feed, Habits, Lines, Pace, Reader, Record, Schema, unreadable};
+use crate::compiler::program::Program;
+use crate::diagnostics::{Diagnostic, codes, count};
+use crate::io::Progress;
+
+const SHOWN_ERRORS: usize = 5;
+/// Counting bad lines takes time, so it stops here.
+const COUNTED_ERRORS: usize = 1_500_000;
+/// A smaller share of a file is not worth a thread.
+const BYTES_PER_THREAD: u64 = 1 << 20;
+
+pub(crate) struct Loader {
+    pub schema: Schema,
+    pub dictionary: Dictionary,
+    pub collected: Collected,
+    /// Errors and warnings.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Loader {
+    /// Starts with the facts that the program itself holds.
+    pub fn new(program: &Program) -> Loader {
+        let mut loader = Loader::empty(Schema::of(program));
+        for fact in &program.facts {
+            let args: Vec<Id> =
+                fact.args.iter().map(|value| loader.dictionary.intern(value)).collect();
+            loader.collected.add(fact.time, Some(fact.predicate), &args);
+        }
+        program.marks.iter().for_each(|&mark| loader.collected.add(Some(mark), None, &[]));
+        loader
+    }
+
+    fn empty(schema: Schema) -> Loader {
+        Loader {
+            schema,
+            dictionary: Dictionary::default(),
+            collected: Collected::default(),
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn load(&mut self, feed: &Feed, habits: Habits, threads: usize, progress: &Arc<Progress>) {
+        if feed.table.is_none() && self.load_in_parallel(feed, threads, progress).is_some() {
+            return;
+        }
+        if let Err(error) = self.load_in_order(feed, habits, progress) {
+            self.diagnostics.push(error);
+        }
+    }
+
+    fn load_in_order(
+        &mut self,
+        feed: &Feed,
+        habits: Habits,
+        progress: &Arc<Progress>,
+    ) -> Result<(), Diagnostic> {
+        let name = feed.data.name();
+        let failed = |error: io::Error| unreadable(Path::new(&name), &error);
+        let reader = |bytes, habits| {
+            Lines::open(name.clone(), bytes)
+                .map(|lines| Reader::new(lines, feed.table.as_ref(), habits, Pace::Stored))
+        };
+        // A later row can show how an earlier one was meant, so a table must be kept for a second reading.
+        let copy = (feed.table.is_some() && !feed.data.can_be_reopened())
+            .then(tempfile::tempfile)
+            .transpose()
+            .map_err(failed)?;
+        let tap = Tap {
+            bytes: feed.data.open()?,
+            copy: copy.as_ref().map(File::try_clone).transpose().map_err(failed)?,
+            progress: progress.clone(),
+        };
+        let mut first = reader(Box::new(tap), habits)?;
+        let (mut collected, mut diagnostics) = self.drain(&mut first);
+        if let Some(habits) = first.table.and_then(|table| table.habits_for_second_reading()) {
+            let again = match copy {
+                Some(mut copy) => copy.rewind().map(|()| Box::new(copy) as _).map_err(failed)?,
+                None => feed.data.open()?,
+            };
+            (collected, diagnostics) = self.drain(&mut reader(again, habits)?);
+        }
+        self.collected.append(collected);
+        self.diagnostics.extend(diagnostics);
+        Ok(())
+    }
+
+    fn drain(&mut self, reader: &mut Reader) -> (Collected, Vec<Diagnostic>) {
+        let (mut collected, mut diagnostics) = (Collected::default(), Vec::new());
+        let (mut record, mut errors) = (Record::default(), 0);
+        while errors < COUNTED_ERRORS {
+            match reader.read(&mut self.schema, &mut self.dictionary, &mut record) {
+                Ok(true) => record
+                    .entries()
+                    .for_each(|(point, predicate, args)| collected.add(point, predicate, args)),
+                Ok(false) => break,
+                Err(error) => {
+                    if let Some(binary) = reader.lines.if_binary() {
+                        return (collected, vec![binary]);
+                    }
+                    let is_fatal = error.code == codes::INPUT_TOO_LARGE || !reader.can_go_on();
+                    errors += 1;
+                    diagnostics.extend((errors <= SHOWN_ERRORS).then_some(error));
+                    if is_fatal {
+                        break;
+                    }
+                }
+            }
+        }
+        if errors > SHOWN_ERRORS {
+            let about = if errors == COUNTED_ERRORS { "at least " } else { "" };
+            let message = format!(
+                "{} has {about}{} in all; the first {SHOWN_ERRORS} are shown",
+                reader.lines.name,
+                count(errors, "bad line")
+            );
+            diagnostics.push(Diagnostic::new(diagnostics[0].code, message));
+        }
+        diagnostics
+            .extend(reader.table.iter_mut().flat_map(|table| table.summary(&reader.lines.name)));
+        (collected, diagnostics)
+    }
+
+    /// Reads the parts of a large, plain fact file at once. If there is anything to report it gives
+    /// up, since only reading in order finds the numbers of lines.
+    fn load_in_parallel(
+        &mut self,
+        feed: &Feed,
+        threads: usize,
+        progress: &Arc<Progress>,
+    ) -> Option<()> {
+        let (path, size) = feed.data.regular_file()?;
+        let parts = (size / BYTES_PER_THREAD).min(threads as u64);
+        if parts < 2 || self.schema.predicates.iter().any(|predicate| predicate.arity.is_none()) {
+            return None;
+        }
+        let starts = part_starts(path, size, parts).ok()??;
+        let read_part = |bounds: &[u64]| {
+            let mut file = File::open(path).ok()?;
+            file.seek(SeekFrom::Start(bounds[0])).ok()?;
+            let tap = Tap {
+                bytes: Box::new(file.take(bounds[1] - bounds[0])),
+                copy: None,
+                progress: progress.clone(),
+            };
+            let mut reader = Reader::new(
+                Lines::plain(String::new(), Box::new(tap)),
+                None,
+                Habits::default(),
+                Pace::Live,
+            );
+            let (mut part, mut record) = (Loader::empty(self.schema.clone()), Record::default());
+            while reader.read(&mut part.schema, &mut part.dictionary, &mut record).ok()? {
+                record.entries().for_each(|(point, predicate, args)| {
+                    part.collected.add(point, predicate, args)
+                });
+                (part.schema.unused_names() == 0).then_some(())?;
+            }
+            Some(part)
+        };
+        let parts: Vec<Option<Loader>> = std::thread::scope(|scope| {
+            let workers: Vec<_> =
+                starts.windows(2).map(|bounds| scope.spawn(|| read_part(bounds))).collect();
+            workers.into_iter().map(|worker| worker.join().ok().flatten()).collect()
+        });
+        parts
+            .into_iter()
+            .collect::<Option<Vec<Loader>>>()?
+            .into_iter()
+            .for_each(|part| self.absorb(part));
+        Some(())
+    }
+
+    fn absorb(&mut self, mut part: Loader) {
+        // The smaller dictionary's values move into the larger.
+        if part.dictionary.weight() > self.dictionary.weight() {
+            std::mem::swap(&mut self.dictionary, &mut part.dictionary);
+            std::mem::swap(&mut self.collected, &mut part.collected);
+        }
+        if part.dictionary.weight() > 0 {
+            part.collected.translate(self.dictionary.adopter(&part.dictionary));
+        }
+        self.collected.append(part.collected);
+    }
+}
+
+/// Offsets at the starts of lines that cut a file into about equal parts, and then its size.
+fn part_starts(path: &Path, size: u64, parts: u64) -> io::Result<Option<Vec<u64>>> {
+    let mut file = BufReader::new(File::open(path)?);
+    if !is_plain(file.fill_buf()?.get(..3).unwrap_or_default()) {
+        return Ok(None);
+    }
+    let mut starts = vec![0];
+    for part in 1..parts {
+        let (about, mut rest) = (file.seek(SeekFrom::Start(size / parts * part))?, Vec::new());
+        (&mut file).take(BYTES_PER_THREAD).read_until(b'\n', &mut rest)?;
+        starts.extend(rest.ends_with(b"\n").then_some(about + rest.len() as u64));
+    }
+    starts.push(size);
+    Ok(Some(starts))
+}
+
+/// Counts the bytes that pass, and may keep a copy of them.
+struct Tap {
+    bytes: Box<dyn Read + Send>,
+    copy: Option<File>,
+    progress: Arc<Progress>,
+}
+
+impl Read for Tap {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.bytes.read(buffer)?;
+        self.progress.advance(read as u64);
+        self.copy.as_mut().map_or(Ok(()), |copy| copy.write_all(&buffer[..read]))?;
+        Ok(read)
+    }
+}

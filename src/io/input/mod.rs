@@ -1,0 +1,29 @@
+//! Reads data: facts, JSON Lines and tables. Bulk data never becomes a syntax tree.
+
+mod collected;
+mod data;
+mod decode;
+mod facts;
+mod json;
+mod lines;
+mod load;
+mod program;
+mod quick;
+mod reader;
+mod record;
+mod schema;
+mod table;
+
+pub(crate) use collected::Collected;
+pub use data::Data;
+pub(crate) use data::{Feed, feeds};
+pub(crate) use decode::{open_decoded, read_text, unreadable};
+pub(crate) use facts::parse_point;
+pub(crate) use lines::{Lines, place_in};
+pub(crate) use load::Loader;
+pub(crate) use program::read_program;
+pub(crate) use reader::{Pace, Reader};
+pub(crate) use record::Record;
+pub(crate) use schema::Schema;
+pub use table::{Dates, Decimal};
+pub(crate) use table::{Habits, parse_iso_timestamp};

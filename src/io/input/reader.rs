@@ -1,0 +1,134 @@
+//! Reads any source one record at a time.
+
+use elarsc_rules::Dictionary;
+
+use super::decode::not_utf8;
+use super::facts::{self, Stopped};
+use super::lines::place_in;
+use super::table::Table;
+use super::{Habits, Lines, Record, Schema, json, quick};
+use crate::compiler::program::Input;
+use crate::diagnostics::{Diagnostic, codes};
+
+/// A statement or a quoted cell may go on for this many lines.
+pub(super) const MAX_CONTINUATION_LINES: usize = 1000;
+/// A statement is read anew with each line that it gains, so one of several lines must be short.
+const MAX_STATEMENT_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Pace {
+    /// The source is complete, so a record may span lines.
+    Stored,
+    /// The next line may be long in coming, so each is judged on its own.
+    Live,
+}
+
+pub(crate) struct Reader {
+    pub lines: Lines,
+    pub table: Option<Table>,
+    pace: Pace,
+    /// The present line ended an unfinished statement badly, and is still to be read by itself.
+    is_line_pending: bool,
+}
+
+impl Reader {
+    pub fn new(lines: Lines, table: Option<&Input>, habits: Habits, pace: Pace) -> Reader {
+        Reader {
+            lines,
+            table: table.map(|input| Table::new(input.clone(), habits, pace)),
+            pace,
+            is_line_pending: false,
+        }
+    }
+
+    /// Whether it can go on after an error.
+    pub fn can_go_on(&self) -> bool {
+        !self.lines.is_finished() && self.table.as_ref().is_none_or(Table::has_header)
+    }
+
+    /// Fills `record` from the next line or row, if there is one.
+    #[inline]
+    pub fn read(
+        &mut self,
+        schema: &mut Schema,
+        dictionary: &mut Dictionary,
+        record: &mut Record,
+    ) -> Result<bool, Diagnostic> {
+        record.clear();
+        if let Some(table) = &mut self.table {
+            return table.read(&mut self.lines, schema.tick, dictionary, record);
+        }
+        if !std::mem::take(&mut self.is_line_pending) && !self.lines.advance()? {
+            return Ok(false);
+        }
+        if quick::read(self.lines.line(), schema, dictionary, record).is_none() {
+            self.read_in_full(schema, dictionary, record)?;
+        }
+        Ok(true)
+    }
+
+    #[cold]
+    fn read_in_full(
+        &mut self,
+        schema: &mut Schema,
+        dictionary: &mut Dictionary,
+        record: &mut Record,
+    ) -> Result<(), Diagnostic> {
+        let lines = &self.lines;
+        let text = str::from_utf8(lines.line())
+            .map_err(|error| not_utf8(lines.place(error.valid_up_to()..error.valid_up_to() + 1)))?;
+        record.clear();
+        if text.trim_start().starts_with('{') {
+            return json::read(text, &|range| lines.place(range), schema, dictionary, record);
+        }
+        match facts::read(text, &|range| lines.place(range), schema, dictionary, record) {
+            Err(Stopped { error, is_unfinished: true }) if self.pace == Pace::Stored => {
+                self.read_on(text.to_owned(), *error, schema, dictionary, record)
+            }
+            outcome => outcome.map_err(|stopped| *stopped.error),
+        }
+    }
+
+    /// Adds lines to an unfinished statement. If one does not fit, the fault is that the statement stopped.
+    fn read_on(
+        &mut self,
+        mut text: String,
+        mut unfinished: Diagnostic,
+        schema: &mut Schema,
+        dictionary: &mut Dictionary,
+        record: &mut Record,
+    ) -> Result<(), Diagnostic> {
+        let first = self.lines.number();
+        for _ in 0..MAX_CONTINUATION_LINES {
+            if !self.lines.advance()? {
+                break;
+            }
+            self.is_line_pending = true;
+            let Some(line) = str::from_utf8(self.lines.line())
+                .ok()
+                .filter(|line| text.len() + line.len() < MAX_STATEMENT_BYTES)
+            else {
+                break;
+            };
+            text.extend(["\n", line]);
+            record.clear();
+            match facts::read(
+                &text,
+                &|range| place_in(&self.lines.name, first, text.as_bytes(), range),
+                schema,
+                dictionary,
+                record,
+            ) {
+                Err(Stopped { error, is_unfinished: true }) => {
+                    (unfinished, self.is_line_pending) = (*error, false)
+                }
+                Err(Stopped { error, .. }) if error.code == codes::BAD_FACT => break,
+                outcome => {
+                    self.is_line_pending = false;
+                    return outcome.map_err(|stopped| *stopped.error);
+                }
+            }
+        }
+        Err(unfinished)
+    }
+}

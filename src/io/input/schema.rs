@@ -1,0 +1,142 @@
+//! The program's predicates, as readers look them up.
+
+use std::collections::BTreeMap;
+
+use elarsc_rules::{Id, PredicateId, Span};
+use hashbrown::HashMap;
+
+use crate::compiler::program::{Predicate, Program, Tick, Type};
+use crate::diagnostics::{DataPlace, Diagnostic, codes, count, nearest};
+
+/// Predicates beyond this many that the program does not use are counted together.
+const MOST_UNUSED_NAMES: usize = 20;
+const OTHERS: &str = "…";
+
+#[derive(Clone, Debug)]
+pub(crate) struct Schema {
+    pub tick: Option<Tick>,
+    pub predicates: Vec<Predicate>,
+    ids: HashMap<Vec<u8>, PredicateId>,
+    /// For each predicate, the columns whose types are declared.
+    declared: Vec<Vec<(usize, Type, Span)>>,
+    /// For each predicate that the program does not use, its facts so far and the first of them.
+    unused: BTreeMap<String, (u64, Option<DataPlace>)>,
+}
+
+impl Schema {
+    pub fn of(program: &Program) -> Schema {
+        let mut declared = vec![Vec::new(); program.predicates.len()];
+        for input in &program.inputs {
+            let typed = input
+                .columns
+                .iter()
+                .enumerate()
+                .filter_map(|(index, column)| Some((index, column.declared?, column.span)));
+            declared[input.predicate.index()].extend(typed);
+        }
+        let ids = program.predicates.iter().enumerate().map(|(index, predicate)| {
+            (predicate.name.clone().into_bytes(), PredicateId::new(index))
+        });
+        Schema {
+            tick: program.clock.tick,
+            predicates: program.predicates.clone(),
+            ids: ids.collect(),
+            declared,
+            unused: BTreeMap::new(),
+        }
+    }
+
+    #[inline]
+    pub fn id(&self, name: &[u8]) -> Option<PredicateId> {
+        self.ids.get(name).copied()
+    }
+
+    /// Whether [`Schema::admit`] would take these arguments without more ado.
+    #[inline]
+    pub fn fits(&self, id: PredicateId, args: &[Id]) -> bool {
+        let predicate = &self.predicates[id.index()];
+        predicate.arity == Some(args.len())
+            && !predicate.is_query
+            && self.wrong_type(id, args).is_none()
+    }
+
+    #[inline]
+    fn wrong_type(&self, id: PredicateId, args: &[Id]) -> Option<&(usize, Type, Span)> {
+        self.declared[id.index()].iter().find(|&&(index, declared, _)| {
+            !args[index].is_null() && args[index].is_text() != (declared == Type::Text)
+        })
+    }
+
+    /// The predicate of a fact, or `None` if the program does not use it.
+    pub fn admit(
+        &mut self,
+        name: &str,
+        args: &[Id],
+        place: impl Fn() -> Option<DataPlace>,
+    ) -> Result<Option<PredicateId>, Diagnostic> {
+        let Some(id) = self.id(name.as_bytes()) else {
+            let key = if self.unused.len() < MOST_UNUSED_NAMES || self.unused.contains_key(name) {
+                name
+            } else {
+                OTHERS
+            };
+            self.unused.entry(key.to_owned()).or_insert_with(|| (0, place())).0 += 1;
+            return Ok(None);
+        };
+        let predicate = &mut self.predicates[id.index()];
+        if predicate.arity.is_none() {
+            (predicate.arity, predicate.span) = (Some(args.len()), Span::default());
+        }
+        let predicate = &self.predicates[id.index()];
+        if predicate.is_query {
+            return Err(Diagnostic::new(
+                codes::QUERY_IN_RULE,
+                format!("`{name}` is a query, so no facts can be given for it"),
+            )
+            .label_if(place(), "a fact for it")
+            .label(predicate.span, "the query")
+            .help("give the query another name"));
+        }
+        if predicate.arity != Some(args.len()) {
+            return Err(predicate.wrong_arity(place(), args.len()));
+        }
+        match self.wrong_type(id, args) {
+            Some(&(index, declared, span)) => Err(Diagnostic::new(
+                codes::DECLARED_TYPE,
+                format!("argument {} of `{name}` must be {declared}", index + 1),
+            )
+            .label_if(place(), "here it is not")
+            .label(span, format!("{declared} is declared here"))
+            .help("change the fact, or the declaration; `\"7\"` is text and `7` a number")),
+            None => Ok(Some(id)),
+        }
+    }
+
+    pub fn unused_names(&self) -> usize {
+        self.unused.len()
+    }
+
+    /// A warning for each predicate in the data that the program does not use, with its count if `is_final`.
+    pub fn unused(&self, is_final: bool) -> impl Iterator<Item = (&str, Diagnostic)> {
+        self.unused.iter().map(move |(name, (facts, place))| {
+            let what = if name == OTHERS {
+                "still more predicates".to_owned()
+            } else {
+                format!("`{name}`")
+            };
+            let amount = if is_final { count(*facts, "fact") } else { "facts".to_owned() };
+            let help = match nearest(
+                name,
+                self.predicates.iter().map(|predicate| predicate.name.as_str()),
+            ) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => "use the predicate in a rule, or print it with `#show`".to_owned(),
+            };
+            let warning = Diagnostic::new(
+                codes::UNUSED_DATA,
+                format!("the data has {amount} for {what}, which the program does not use"),
+            );
+            (name.as_str(), warning.label_if(place.clone(), "the first").help(help))
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! Runs a problem on a back end, lowering it first if the back end needs that.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use elarsc_lower::{Lowered, TimeEncoding, lower};
+use elarsc_rules::{
+    Answers, Backend, Batch, Dictionary, Failure, Problem, Request, Statistics, Time,
+};
+
+use crate::io::Progress;
+use crate::io::output::{Collector, time_of};
+use crate::runtime::targets;
+
+/// With fewer facts than this for each, more threads do not pay.
+const FACTS_PER_THREAD: usize = 4096;
+
+pub(crate) struct Execution<'a> {
+    pub backend: &'a dyn Backend,
+    pub problem: &'a Problem,
+    pub request: Request,
+    pub time: Option<TimeEncoding>,
+    pub needs_labels: bool,
+    pub progress: &'a Progress,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Timings {
+    pub lowering: Duration,
+    pub statistics: Statistics,
+}
+
+impl Execution<'_> {
+    pub fn lower(&self) -> Result<Option<Lowered>, Failure> {
+        Ok(lower(self.problem, &self.backend.capabilities(), self.time, self.needs_labels)?)
+    }
+
+    /// The other targets that take the problem with their own best encoding of time.
+    pub fn able_targets(&self) -> Vec<String> {
+        let others = targets(None).filter(|other| other.name() != self.backend.name());
+        others
+            .filter(|other| lower(self.problem, &other.capabilities(), None, false).is_ok())
+            .map(|other| other.name().to_owned())
+            .collect()
+    }
+
+    pub fn run(&self, answers: &mut dyn Answers) -> Result<Timings, Failure> {
+        let started = Instant::now();
+        let lowered = self.lower()?;
+        let lowering = started.elapsed();
+        let statistics = match lowered {
+            Some(Lowered { problem, read_back }) => {
+                read_back.run(self.backend, &problem, &self.request, answers)?
+            }
+            None => self.run_stretch(&self.request, answers)?,
+        };
+        Ok(Timings { lowering, statistics })
+    }
+
+    fn run_stretch(
+        &self,
+        request: &Request,
+        answers: &mut dyn Answers,
+    ) -> Result<Statistics, Failure> {
+        let mut reached = *request.times.start();
+        self.backend.run(
+            self.problem,
+            request,
+            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
+                self.progress.advance(
+                    time_of(batches)
+                        .saturating_sub(std::mem::replace(&mut reached, time_of(batches))),
+                );
+                answers.accept(batches, dictionary)
+            },
+        )
+    }
+
+    /// The same as [`Self::run`]. If the rules forget, each thread takes a stretch of the timeline:
+    /// a null depends on its rule and frontier alone, so the threads need not talk.
+    pub fn run_on_threads<C: Collector>(
+        &self,
+        threads: usize,
+        collector: &mut C,
+    ) -> Result<Timings, Failure> {
+        let stretches = self.stretches(threads);
+        let forks: Option<Vec<C>> = stretches.iter().skip(1).map(|_| collector.fork()).collect();
+        let Some(forks) = forks.filter(|forks| !forks.is_empty()) else {
+            return self.run(collector);
+        };
+
+        let mut request = self.request.clone();
+        request.interrupt = Arc::default();
+        let of_stretch = |times: &RangeInclusive<Time>| {
+            let mut request = request.clone();
+            request.times = times.clone();
+            request
+        };
+        std::thread::scope(|scope| {
+            let spawn = |(mut fork, times): (C, _)| {
+                let request = of_stretch(times);
+                scope.spawn(move || {
+                    self.run_stretch(&request, &mut fork).map(|statistics| (statistics, fork))
+                })
+            };
+            let workers: Vec<_> = forks.into_iter().zip(&stretches[1..]).map(spawn).collect();
+            let outcome =
+                self.run_stretch(&of_stretch(&stretches[0]), collector).and_then(|first| {
+                    workers.into_iter().try_fold(first, |mut total, worker| {
+                        let (statistics, fork) = worker
+                            .join()
+                            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+                        collector.join(fork).map_err(Failure::Output)?;
+                        total.derived_facts =
+                            total.derived_facts.zip(statistics.derived_facts).map(|(a, b)| a + b);
+                        Ok(total)
+                    })
+                });
+            // After a failure, the work of the others is wasted.
+            request.interrupt.store(true, Ordering::Relaxed);
+            outcome.map(|statistics| Timings { lowering: Duration::ZERO, statistics })
+        })
+    }
+
+    /// Stretches with about equal shares of the data, or none if the run cannot be split.
+    fn stretches(&self, threads: usize) -> Vec<RangeInclusive<Time>> {
+        let (first, last) = self.request.times.clone().into_inner();
+        let is_native = self.backend.capabilities().temporal
+            && self.time.is_none_or(|time| time == TimeEncoding::Native);
+        let has_limits = self.request.max_facts.is_some() || self.request.max_depth.is_some();
+        let timed = self.problem.facts.batches_from(first);
+        let total: usize = timed.clone().map(|batch| batch.rows.len()).sum();
+        // Each thread derives the background for itself.
+        let parts = threads.min(total / FACTS_PER_THREAD.max(self.problem.facts.len() - total));
+        let warm_up = (is_native && !has_limits && parts > 1 && first < last)
+            .then(|| elarsc_chase::warm_up(&self.problem.rules))
+            .flatten();
+        let Some(warm_up) = warm_up else { return Vec::new() };
+
+        let (mut starts, mut seen) = (vec![first], 0);
+        for batch in timed {
+            let time = batch.time.unwrap_or(first);
+            if seen >= starts.len() * total / parts
+                && time.saturating_sub(starts[starts.len() - 1]).min(last.saturating_sub(time))
+                    > warm_up
+            {
+                starts.push(time + warm_up / 2);
+            }
+            seen += batch.rows.len();
+        }
+        starts.push(last + 1);
+        starts.windows(2).map(|bounds| bounds[0]..=bounds[1] - 1).collect()
+    }
+}

@@ -1,0 +1,7 @@
+//! Batch runs: load, rewrite, lower, run, and hand over the answers.
+
+mod execute;
+mod job;
+
+pub(crate) use execute::{Execution, Timings};
+pub(crate) use job::{Job, Purpose};

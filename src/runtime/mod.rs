@@ -1,0 +1,11 @@
+//! Brings a program, its data and a back end together.
+
+pub(crate) mod batch;
+mod failure;
+mod options;
+pub(crate) mod stream;
+mod targets;
+
+pub(crate) use failure::{describe, past_horizon};
+pub use options::{Moment, Options};
+pub(crate) use targets::{backend, target_names, targets};

@@ -1,0 +1,134 @@
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use elarsc_lower::TimeEncoding;
+use elarsc_rules::{Chase, Request, Time};
+
+use crate::compiler::program::{Clock, Point, Program};
+use crate::compiler::rewrite::Rewriting;
+use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::{Dates, Decimal, Habits, parse_point};
+
+/// How deep new values may build on each other in a program that is not proven to end.
+const DEFAULT_MAX_DEPTH: u64 = 200_000;
+/// How long an external engine may run such a program.
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// A time point, by its number or by a timestamp.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Moment(String);
+
+impl From<Time> for Moment {
+    fn from(time: Time) -> Moment {
+        Moment(time.to_string())
+    }
+}
+
+/// A number, or for a program with `#tick` a timestamp such as `2013-12-16T10:50:00Z`.
+impl From<&str> for Moment {
+    fn from(spelling: &str) -> Moment {
+        Moment(spelling.to_owned())
+    }
+}
+
+impl Moment {
+    pub(crate) fn point(&self, clock: Clock) -> Result<Point, Diagnostic> {
+        parse_point(&self.0, clock.tick).map_err(|reason| {
+            Diagnostic::new(
+                codes::USAGE,
+                format!("`{}` cannot be used as a time: {reason}", self.0),
+            )
+        })
+    }
+}
+
+/// How to run a program. The fields are the command line's options, with its defaults.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The engine's name, as `elarsc targets` lists it. By default, the built-in chase.
+    pub target: Option<String>,
+    /// The program of an external engine. By default it is looked for on `PATH`.
+    pub engine: Option<PathBuf>,
+    /// How windows become rules.
+    pub rewriting: Rewriting,
+    /// How arithmetic on time is done. By default, the best way that the target has.
+    pub time: Option<TimeEncoding>,
+    /// When rules make nulls.
+    pub chase: Chase,
+    /// The last time point, in the place of `#horizon`.
+    pub horizon: Option<Moment>,
+    /// Only the answers at this time point.
+    pub at: Option<Moment>,
+    /// How long the engine may run.
+    pub timeout: Option<Duration>,
+    /// How many facts may be derived.
+    pub max_facts: Option<u64>,
+    /// How deep new values may build on each other.
+    pub max_depth: Option<u64>,
+    /// How many threads to use. By default, one for each core, up to eight.
+    pub threads: Option<NonZero<usize>>,
+    /// The decimal mark in tables. By default, their cells must show it.
+    pub decimal: Option<Decimal>,
+    /// How tables write dates. By default, their cells must show it.
+    pub dates: Option<Dates>,
+    /// In a session, how many time points longer each stays open.
+    pub lateness: Time,
+    /// In a session, compute each time point anew from the data of this many.
+    pub history: Option<NonZero<Time>>,
+    /// With `history`, how far the timeline reaches past the time point that is answered.
+    pub ahead: Time,
+    pub(crate) interrupt: Arc<AtomicBool>,
+}
+
+impl Options {
+    pub(crate) fn habits(&self) -> Habits {
+        Habits::new(self.decimal, self.dates)
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        self.threads.map_or_else(
+            || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)),
+            NonZero::get,
+        )
+    }
+
+    /// The horizon that the options or the program state.
+    pub(crate) fn stated_horizon(&self, program: &Program) -> Result<Option<Time>, Diagnostic> {
+        let given =
+            self.horizon.as_ref().map(|horizon| horizon.point(program.clock)).transpose()?;
+        given
+            .or(program.horizon)
+            .map(|point| program.clock.time_of("the horizon", point))
+            .transpose()
+    }
+
+    pub(crate) fn only_at(&self, clock: Clock) -> Result<Option<Time>, Diagnostic> {
+        self.at.as_ref().map(|at| clock.time_of("`--at`", at.point(clock)?)).transpose()
+    }
+
+    /// The limits of a run. A program that is not proven to end gets some by default.
+    pub(crate) fn request(&self, terminates: bool, is_built_in: bool) -> Request {
+        let mut request = Request::default();
+        request.timeout = self.timeout.or((!terminates && !is_built_in).then_some(DEFAULT_TIMEOUT));
+        request.max_depth = self.max_depth.or((!terminates).then_some(DEFAULT_MAX_DEPTH));
+        request.max_facts =
+            self.max_facts.or(self.max_depth.filter(|_| terminates).map(|_| u64::MAX));
+        request.interrupt = self.interrupt.clone();
+        request
+    }
+}
+
+impl Clock {
+    fn time_of(self, what: &str, point: Point) -> Result<Time, Diagnostic> {
+        let reason = match self.time(point) {
+            Some(time) if self.origin.is_some() || point.tick().is_none() => return Ok(time),
+            _ if self.origin.is_none() => "no fact has a timestamp".to_owned(),
+            _ => format!("the timeline starts later, at {}", self.name(0)),
+        };
+        Err(Diagnostic::new(codes::USAGE, format!("{what} is no time point: {reason}")))
+    }
+}

@@ -1,0 +1,246 @@
+//! The method of the paper's prototype: each time point is computed anew, on a timeline cut to the last few.
+
+use std::ops::{Range, RangeInclusive};
+
+use elarsc_chase::{Stepper, warm_up};
+use elarsc_external::External;
+use elarsc_lower::TimeEncoding;
+use elarsc_rules::{
+    Answers, Backend, Batch, Dictionary, Facts, Failure, Literal, LiteralKind, MAX_TIME, Marks,
+    Problem, Request, RuleSet, Time, Timing,
+};
+
+use super::Input;
+use super::driver::Setup;
+use crate::compiler::Checked;
+use crate::compiler::program::Program;
+use crate::compiler::rewrite::{Timeline, for_analysis, rewrite};
+use crate::io::Progress;
+use crate::runtime::Options;
+use crate::runtime::batch::Execution;
+
+/// The dictionary is swept when it has grown by this much, and has doubled.
+const SWEEP_WEIGHT: usize = 4096;
+
+pub(super) struct History {
+    pub dictionary: Dictionary,
+    pinned: Marks,
+    next_sweep: usize,
+    backend: Box<dyn Backend + Send>,
+    options: Options,
+    request: Request,
+    length: Time,
+    horizon: Time,
+    wanted: RangeInclusive<Time>,
+    /// Whether the rules mean the same on every timeline of one length, wherever it starts.
+    is_shiftable: bool,
+    /// The rules for the last timeline, and its length.
+    rewritten: Option<(Time, RuleSet)>,
+    /// The built-in engine, once it is set up for timelines of full length, and how far back it must start.
+    prepared: Option<(Stepper, Time)>,
+    /// The last run had a timeline of full length, no data and no answers.
+    is_idle: bool,
+}
+
+impl History {
+    pub fn new(
+        setup: &Setup<'_>,
+        length: Time,
+        wanted: RangeInclusive<Time>,
+        dictionary: Dictionary,
+    ) -> Result<History, Failure> {
+        let options = setup.options.clone();
+        // An engine is looked for once, not at every time point.
+        let backend: Box<dyn Backend + Send> = match External::all()
+            .find(|external| options.target.as_deref() == Some(external.name()))
+        {
+            Some(external) => {
+                Box::new(external.clone().at(Some(external.at(options.engine.clone()).locate()?)))
+            }
+            None => Box::new(elarsc_chase::BuiltIn::default()),
+        };
+        let rules = for_analysis(setup.program);
+        let is_relative = |literal: &Literal| match &literal.kind {
+            LiteralKind::Time(constraint) => {
+                constraint.always_holds(MAX_TIME)
+                    || constraint.sum.terms().iter().map(|term| term.1).sum::<i128>() == 0
+            }
+            LiteralKind::Compare(left, _, right) => !left.uses_time() && !right.uses_time(),
+            _ => true,
+        };
+        Ok(History {
+            pinned: dictionary.mark_all(),
+            next_sweep: dictionary.weight() + SWEEP_WEIGHT,
+            dictionary,
+            request: options.request(setup.terminates, backend.capabilities().temporal),
+            backend,
+            options,
+            length,
+            horizon: setup.horizon.unwrap_or(MAX_TIME),
+            wanted,
+            is_shiftable: rules
+                .rules
+                .iter()
+                .flat_map(|rule| Literal::walk(&rule.body))
+                .all(is_relative),
+            rewritten: None,
+            prepared: None,
+            is_idle: false,
+        })
+    }
+
+    pub fn step(
+        &mut self,
+        program: &Program,
+        checked: &Checked,
+        input: &mut Input,
+        closed: Range<Time>,
+        answers: &mut dyn Answers,
+    ) -> Result<Time, Failure> {
+        let ahead = self.options.ahead;
+        let mut time = closed.start.max(*self.wanted.start());
+        if self.is_idle {
+            let next_change =
+                input.next_from(time.saturating_sub(self.length - 1)).unwrap_or(self.horizon);
+            time = time.max(next_change.saturating_sub(ahead));
+        }
+        let time = if time > *self.wanted.end() { closed.end } else { time.min(closed.end) };
+        let timeline = Timeline {
+            first: time.saturating_sub(self.length - 1),
+            last: (time + ahead).min(self.horizon),
+            origin: program.clock.origin.unwrap_or(0),
+        };
+        input.open = input.open.split_off(&timeline.first);
+        if self.dictionary.weight() >= self.next_sweep {
+            self.dictionary.sweep(&self.pinned, |marks| _ = input.mark(marks));
+            self.next_sweep = 2 * self.dictionary.weight() + SWEEP_WEIGHT;
+        }
+        if time == closed.end {
+            return Ok(time);
+        }
+
+        let mut problem = self.problem(program, checked, input, timeline);
+        let is_full = timeline.horizon() == self.length - 1 + ahead;
+        let mut request = self.request.clone();
+        request.times = time - timeline.first..=time - timeline.first;
+
+        let mut has_answers = false;
+        self.run(
+            &mut problem,
+            timeline,
+            is_full,
+            request,
+            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
+                has_answers = true;
+                answers.accept(
+                    &batches
+                        .iter()
+                        .map(|&batch| Batch { time: Some(time), ..batch })
+                        .collect::<Vec<_>>(),
+                    dictionary,
+                )
+            },
+        )?;
+        self.is_idle = self.is_shiftable
+            && !has_answers
+            && is_full
+            && problem.facts.batches_from(0).next().is_none();
+        self.rewritten =
+            self.is_shiftable.then(|| (timeline.horizon(), std::mem::take(&mut problem.rules)));
+        Ok(time + 1)
+    }
+
+    /// Compiling and planning cost more than a short run, so the built-in engine keeps both where it can.
+    fn run(
+        &mut self,
+        problem: &mut Problem,
+        timeline: Timeline,
+        is_full: bool,
+        request: Request,
+        answers: &mut dyn Answers,
+    ) -> Result<(), Failure> {
+        let is_native = self.backend.capabilities().temporal
+            && self.options.time.is_none_or(|time| time == TimeEncoding::Native);
+        if self.prepared.is_none()
+            && is_full
+            && self.is_shiftable
+            && is_native
+            && Timing::of(&problem.rules.rules).is_forward()
+        {
+            let background =
+                problem.facts.batches().take_while(|batch| batch.time.is_none()).collect();
+            let (rules, with_input) =
+                (problem.rules.clone(), problem.rules.predicate_ids().collect());
+            let setup = elarsc_chase::Setup {
+                rules,
+                background,
+                with_input,
+                dictionary: self.dictionary.clone(),
+                horizon: problem.horizon,
+                chase: problem.chase,
+            };
+            let mut stepper = Stepper::new(setup, &request)?;
+            (self.dictionary, problem.dictionary) =
+                (stepper.dictionary().clone(), stepper.dictionary().clone());
+            self.pinned = self.dictionary.mark_all();
+            self.prepared = Some((
+                stepper,
+                warm_up(&problem.rules)
+                    .filter(|_| request.max_depth.is_none())
+                    .unwrap_or(Time::MAX),
+            ));
+        }
+        let Some((stepper, warm_up)) = self.prepared.as_mut().filter(|_| is_full) else {
+            let execution = Execution {
+                backend: &*self.backend,
+                problem,
+                request,
+                time: self.options.time,
+                needs_labels: true,
+                progress: &Progress::default(),
+            };
+            return execution.run(answers).map(drop);
+        };
+        let time = *request.times.start();
+        stepper.restart(std::mem::take(&mut problem.dictionary), timeline.first, &request);
+        stepper.run(&problem.facts, time.saturating_sub(*warm_up)..time + 1, answers)
+    }
+
+    fn problem(
+        &mut self,
+        program: &Program,
+        checked: &Checked,
+        input: &Input,
+        timeline: Timeline,
+    ) -> Problem {
+        let mut rules = match self.rewritten.take() {
+            Some((horizon, rules)) if horizon == timeline.horizon() => rules,
+            _ => {
+                rewrite(program, &checked.sources, &program.shown, self.options.rewriting, timeline)
+            }
+        };
+        rules
+            .rules
+            .iter_mut()
+            .filter_map(|rule| rule.skolem.as_mut())
+            .for_each(|skolem| skolem.time_offset = timeline.first);
+
+        let timeless = input.stored.batches().take_while(|batch| batch.time.is_none());
+        let stored = input
+            .stored
+            .batches_from(timeline.first)
+            .take_while(|batch| batch.time <= Some(timeline.last));
+        let arrived = input.open.range(..=timeline.last).flat_map(|(_, facts)| facts.batches());
+        let mut facts = Facts::default();
+        for batch in timeless.chain(stored).chain(arrived) {
+            // A predicate that only `#show` names may have got its arity since the rules were written.
+            if program.predicate(batch.predicate).arity.is_none() {
+                rules.predicates[batch.predicate.index()].arity = batch.rows.arity();
+            }
+            facts.extend(Batch { time: batch.time.map(|time| time - timeline.first), ..batch });
+        }
+        let mut problem = Problem::new(rules, facts, self.dictionary.clone(), timeline.horizon());
+        problem.chase = self.options.chase;
+        problem
+    }
+}

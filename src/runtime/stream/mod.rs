@@ -1,0 +1,322 @@
+//! Answers a live stream, time point by time point.
+
+mod driver;
+mod history;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use elarsc_rules::{Answers, Dictionary, Facts, Failure, Id, MAX_TIME, Marks, PredicateId, Time};
+
+use crate::compiler::Checked;
+use crate::compiler::analysis::{self, Given};
+use crate::compiler::program::{Clock, Point, Program};
+use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
+use crate::io::input::{Collected, Feed, Loader, Schema};
+use crate::io::output::Shown;
+use crate::runtime::{Options, describe, past_horizon};
+use driver::Driver;
+
+/// The facts that are known but not yet used.
+#[derive(Default)]
+struct Input {
+    /// Those of the program and its files, in any order of time. They close nothing.
+    stored: Facts,
+    /// Those that have arrived for time points that are still open.
+    open: BTreeMap<Time, Facts>,
+}
+
+impl Input {
+    /// The first time point from `from` on that has facts.
+    fn next_from(&self, from: Time) -> Option<Time> {
+        let stored = self.stored.batches_from(from).next().and_then(|batch| batch.time);
+        stored.into_iter().chain(self.open.range(from..).next().map(|(&time, _)| time)).min()
+    }
+
+    /// Marks the values of the open time points, and returns how many cells they have.
+    fn mark(&self, marks: &mut Marks) -> usize {
+        self.open
+            .values()
+            .flat_map(Facts::batches)
+            .map(|batch| batch.rows.cells())
+            .inspect(|cells| marks.mark(cells))
+            .map(<[Id]>::len)
+            .sum()
+    }
+}
+
+/// Until a time point closes, timeless facts may still come, and so may the earliest timestamp.
+struct Waiting {
+    dictionary: Dictionary,
+    stored: Collected,
+    arrived: Collected,
+    /// The latest time of each kind that has arrived.
+    latest: (Option<Time>, Option<i64>),
+}
+
+enum Phase {
+    Waiting(Box<Waiting>),
+    Running(Driver),
+}
+
+pub(crate) struct Stream {
+    pub checked: Checked,
+    options: Options,
+    program: Program,
+    terminates: bool,
+    pub schema: Schema,
+    phase: Phase,
+    input: Input,
+    horizon: Option<Time>,
+    /// The last time point that anything has named.
+    last: Option<Time>,
+    /// The time points before this are closed, or are to be.
+    closing: Time,
+    /// The time points before this have been answered.
+    answered: Time,
+    pub facts: u64,
+    facts_past_horizon: usize,
+}
+
+impl Stream {
+    /// Loads the `stored` sources, and returns the warnings too.
+    pub fn new(
+        checked: &Checked,
+        stored: &[Feed],
+        options: &Options,
+    ) -> Result<(Stream, Vec<Diagnostic>), Error> {
+        let program = Program::clone(&checked.program);
+        let mut loader = Loader::new(&program);
+        stored.iter().for_each(|feed| {
+            loader.load(feed, options.habits(), options.thread_count(), &Arc::default())
+        });
+        let Loader { schema, dictionary, collected, diagnostics } = loader;
+        let diagnostics = checked.warnings_only(diagnostics)?;
+        let stated = options
+            .stated_horizon(&program)
+            .or_else(|error| if program.clock.tick.is_some() { Ok(None) } else { Err(error) })?;
+        let given = Given { predicates: collected.predicates().collect(), is_complete: false };
+        let report = analysis::analyse(&program, &given, stated, stated, false);
+        let mut warnings = [report.warnings.clone(), diagnostics].concat();
+        warnings.extend(
+            driver::admit(&program, &report, options, stated.is_some())
+                .map_err(|error| checked.error(error))?,
+        );
+        let stream = Stream {
+            checked: checked.clone(),
+            options: options.clone(),
+            program,
+            terminates: report.terminates,
+            schema,
+            phase: Phase::Waiting(Box::new(Waiting {
+                dictionary,
+                stored: collected,
+                arrived: Collected::default(),
+                latest: (None, None),
+            })),
+            input: Input::default(),
+            horizon: None,
+            last: None,
+            closing: 0,
+            answered: 0,
+            facts: 0,
+            facts_past_horizon: 0,
+        };
+        Ok((stream, warnings))
+    }
+
+    /// The dictionary for input. An id that is not added is good only until the next step.
+    pub fn dictionary(&mut self) -> &mut Dictionary {
+        match &mut self.phase {
+            Phase::Waiting(waiting) => &mut waiting.dictionary,
+            Phase::Running(driver) => driver.dictionary(),
+        }
+    }
+
+    /// The clock, with the origin as far as it is known.
+    pub fn clock(&self) -> Clock {
+        match &self.phase {
+            Phase::Waiting(waiting) => Clock {
+                origin: waiting.stored.origin().into_iter().chain(waiting.arrived.origin()).min(),
+                ..self.program.clock
+            },
+            Phase::Running(_) => self.program.clock,
+        }
+    }
+
+    /// Which facts are answers. It is final once a time point has closed.
+    pub fn shown(&self) -> Arc<Shown> {
+        Arc::new(Shown::new(&self.program, &self.program.shown))
+    }
+
+    /// Takes a fact or a mark. The error says why it comes too late.
+    #[inline]
+    pub fn add(
+        &mut self,
+        point: Option<Point>,
+        predicate: Option<PredicateId>,
+        args: &[Id],
+    ) -> Result<(), String> {
+        let lateness = self.options.lateness;
+        match (&mut self.phase, point) {
+            (Phase::Waiting(waiting), _) => {
+                let lag = match point {
+                    Some(Point::Index(time)) => {
+                        *waiting
+                            .latest
+                            .0
+                            .insert(waiting.latest.0.map_or(time, |latest| latest.max(time)))
+                            - time
+                    }
+                    Some(Point::Tick(tick)) => waiting
+                        .latest
+                        .1
+                        .insert(waiting.latest.1.map_or(tick, |latest| latest.max(tick)))
+                        .abs_diff(tick),
+                    None => 0,
+                };
+                if lag > lateness {
+                    return late(
+                        predicate,
+                        format!("it is {} behind the latest", count(lag, "time point")),
+                    );
+                }
+                waiting.arrived.add(point, predicate, args);
+                if let (Phase::Waiting(waiting), clock) = (&self.phase, self.clock()) {
+                    self.closing =
+                        waiting.arrived.last(clock).unwrap_or(0).saturating_sub(lateness);
+                }
+            }
+            (Phase::Running(_), None) => {
+                return late(
+                    predicate,
+                    "it has no time, so it belongs before the first time point closes".to_owned(),
+                );
+            }
+            (Phase::Running(_), Some(Point::Tick(_))) if self.program.clock.origin.is_none() => {
+                return Err("it has a timestamp, but the stream began with numbers".to_owned());
+            }
+            (Phase::Running(_), Some(point)) => {
+                let Some(time) =
+                    self.program.clock.time(point).filter(|&time| time >= self.closing)
+                else {
+                    return late(
+                        predicate,
+                        format!(
+                            "all time points before {} are closed",
+                            self.program.clock.name(self.closing)
+                        ),
+                    );
+                };
+                (self.last, self.closing) =
+                    (self.last.max(Some(time)), self.closing.max(time.saturating_sub(lateness)));
+                match predicate {
+                    Some(_) if self.horizon.is_some_and(|horizon| time > horizon) => {
+                        self.facts_past_horizon += 1
+                    }
+                    Some(predicate) => {
+                        self.input.open.entry(time).or_default().push(Some(time), predicate, args)
+                    }
+                    None => {}
+                }
+            }
+        }
+        self.facts += u64::from(predicate.is_some());
+        Ok(())
+    }
+
+    /// The input has ended, which closes every time point up to the horizon or the last that was named.
+    pub fn end(&mut self) -> Result<(), Error> {
+        self.start()?;
+        self.closing = self.horizon.or(self.last).unwrap_or(0) + 1 + self.options.ahead;
+        Ok(())
+    }
+
+    /// Whether there are closed time points to answer. The first time that there are, the engine starts.
+    #[inline]
+    pub fn has_work(&mut self) -> Result<bool, Error> {
+        if self.closing > 0 && matches!(self.phase, Phase::Waiting(_)) {
+            self.start()?;
+        }
+        Ok(self.answered < self.answerable())
+    }
+
+    /// With `--ahead`, a time point waits for the data that its timeline covers.
+    fn answerable(&self) -> Time {
+        self.closing
+            .saturating_sub(self.options.ahead)
+            .min(self.horizon.map_or(MAX_TIME + 1, |horizon| horizon + 1))
+    }
+
+    /// The time points before this one have been answered.
+    pub fn answered(&self) -> Time {
+        self.answered
+    }
+
+    pub fn has_passed_horizon(&self) -> bool {
+        self.horizon.is_some_and(|horizon| self.answered > horizon)
+    }
+
+    /// The warning for facts that were left out.
+    pub fn left_out(&self) -> Option<Diagnostic> {
+        past_horizon(self.facts_past_horizon, &self.program.clock.name(self.horizon?))
+    }
+
+    /// Answers the next closed time point at which anything can hold, and passes over those before it.
+    pub fn step(&mut self, answers: &mut dyn Answers) -> Result<(), Error> {
+        let end = self.answerable();
+        let Phase::Running(driver) = &mut self.phase else { return Ok(()) };
+        let stepped =
+            driver.step(&self.program, &self.checked, &mut self.input, self.answered..end, answers);
+        self.answered = stepped.map_err(|failure| self.failed(failure))?;
+        Ok(())
+    }
+
+    fn failed(&self, failure: Failure) -> Error {
+        self.checked.error(describe(
+            failure,
+            self.options.target.as_deref().unwrap_or("chase"),
+            Vec::new,
+        ))
+    }
+
+    fn start(&mut self) -> Result<(), Error> {
+        let clock = self.clock();
+        let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
+        (self.program.clock, self.program.predicates) = (clock, self.schema.predicates.clone());
+        self.horizon = self.options.stated_horizon(&self.program)?;
+        let mut collected = std::mem::take(&mut waiting.stored);
+        collected.append(std::mem::take(&mut waiting.arrived));
+        self.last = collected.last(clock);
+        self.input.stored = collected.into_facts(clock);
+        self.facts_past_horizon += self
+            .input
+            .stored
+            .retime(|time| self.horizon.is_none_or(|horizon| time <= horizon).then_some(time));
+
+        let setup = driver::Setup {
+            program: &self.program,
+            checked: &self.checked,
+            options: &self.options,
+            horizon: self.horizon,
+            terminates: self.terminates,
+        };
+        let at = self.options.only_at(clock)?;
+        let driver =
+            Driver::new(&setup, at, &self.input.stored, std::mem::take(&mut waiting.dictionary));
+        self.phase = Phase::Running(driver.map_err(|failure| self.failed(failure))?);
+        Ok(())
+    }
+}
+
+/// A mark that comes late says nothing new, and is no fault.
+fn late(predicate: Option<PredicateId>, reason: String) -> Result<(), String> {
+    predicate.map_or(Ok(()), |_| Err(reason))
+}
+
+/// The error for a fact that [`Stream::add`] did not take.
+pub(crate) fn too_late(reason: &str, place: Option<DataPlace>) -> Diagnostic {
+    Diagnostic::new(codes::LATE, format!("this fact comes too late: {reason}"))
+        .label_if(place, "not used")
+        .help("`--lateness N` keeps each time point open for N more")
+}
