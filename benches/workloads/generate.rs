@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use fastrand::Rng;
 
-use crate::measure::elarsc;
+use crate::command::elarsc;
 
 const CONVEYOR: &str = "\
 exists Y: bOpr(X, Y) :- belt(X).

@@ -3,6 +3,7 @@
 //! `cargo bench -- [--chasebench DIR] [SECTION…]`. `docs/performance.md` describes the sections.
 
 mod cliffs;
+mod command;
 mod floor;
 mod generate;
 mod measure;

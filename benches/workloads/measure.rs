@@ -1,20 +1,17 @@
 //! Times whole processes, and prints tables.
 
 use std::fs::File;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::command::elarsc;
 use crate::generate::Workload;
 
 const RUNS: usize = 5;
 /// A run that takes longer than this many seconds is not repeated.
 const LONG: f64 = 2.0;
-
-pub fn elarsc() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_elarsc"))
-}
 
 pub struct Run {
     pub seconds: f64,

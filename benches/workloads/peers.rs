@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 use elarsc_external::External;
 use elarsc_rules::Backend;
 
+use crate::command::elarsc;
 use crate::generate::Workload;
-use crate::measure::{elarsc, median};
+use crate::measure::median;
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 const DIRECT_CONVEYOR: &str = include_str!("conveyor.rls");

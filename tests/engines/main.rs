@@ -6,53 +6,16 @@ mod cases;
 mod random;
 mod rdfox;
 mod real;
+mod target;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
-use elarsc::{Options, Rewriting, TimeEncoding};
+use elarsc::TimeEncoding;
 use elarsc_external::External;
 use elarsc_rules::Backend;
-use elarsc_test_support::options;
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::Arguments;
 
-#[derive(Clone)]
-struct Target {
-    /// What its tests are called.
-    label: String,
-    name: String,
-    engine: Option<PathBuf>,
-    is_present: bool,
-    encodings: &'static [TimeEncoding],
-}
-
-impl Target {
-    fn options(&self) -> Options {
-        options(|options| {
-            (options.target, options.engine) = (Some(self.name.clone()), self.engine.clone())
-        })
-    }
-
-    /// Each rewriting with each encoding of time.
-    fn modes(&self) -> impl Iterator<Item = Options> {
-        [Rewriting::Lean, Rewriting::Paper].into_iter().flat_map(move |rewriting| {
-            self.encodings.iter().map(move |&time| {
-                let mut options = self.options();
-                (options.rewriting, options.time) = (rewriting, Some(time));
-                options
-            })
-        })
-    }
-
-    fn trial(&self, name: &str, test: impl FnOnce(&Target) + Send + 'static) -> Trial {
-        let target = self.clone();
-        let run = move || {
-            test(&target);
-            Ok(())
-        };
-        Trial::test(format!("{}::{name}", self.label), run).with_ignored_flag(!self.is_present)
-    }
-}
+use target::Target;
 
 fn targets() -> Vec<Target> {
     const ALL: &[TimeEncoding] = &[TimeEncoding::Native, TimeEncoding::Facts, TimeEncoding::Binary];

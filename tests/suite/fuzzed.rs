@@ -4,7 +4,7 @@
 mod targets;
 
 #[test]
-fn inputs_that_once_failed_and_the_fuzzers_seeds_give_a_result_or_an_error() {
+fn the_fuzzers_seeds_give_a_result_or_an_error() {
     type Target = fn(&[u8]) -> bool;
     let targets: [(&str, Target); 4] = [
         ("program", targets::program),

@@ -2,7 +2,9 @@
 //!
 //! Each is a printer, a command line and a reader; see `Engine`. This crate is internal to `elarsc`.
 
+mod backend;
 mod engine;
+mod job;
 mod names;
 mod nemo;
 mod process;
@@ -12,11 +14,5 @@ mod syntax;
 mod tokens;
 mod vlog;
 
-pub use engine::External;
+pub use backend::{External, check_results};
 pub use process::terminate;
-pub use results::check_results;
-
-use engine::Engine;
-
-/// All external engines.
-const ENGINES: [&dyn Engine; 4] = [&nemo::Nemo, &vlog::VLOG, &vlog::GLOG, &rdfox::RdFox];

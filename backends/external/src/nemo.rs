@@ -6,7 +6,8 @@ use elarsc_rules::{
     Aggregate, Atom, Capabilities, EmittedFile, Function, Literal, LiteralKind, Rule, Term,
 };
 
-use crate::engine::{Engine, Job};
+use crate::engine::Engine;
+use crate::job::Job;
 use crate::process::ask;
 use crate::results::{PLAIN_CSV, ResultFormat};
 use crate::syntax::{self, expression, join};

@@ -2,20 +2,24 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use elarsc_rules::{Failure, Request};
 use wait4::Wait4;
 
-use crate::engine::Invocation;
-
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 /// How much of each of the engine's output streams is kept, from the end.
 const KEPT_BYTES: u64 = 1 << 20;
 const QUOTED_LINES: usize = 12;
 const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
+
+/// A program and its arguments, to be run in the folder with the emitted files.
+pub struct Invocation {
+    pub program: PathBuf,
+    pub args: Vec<String>,
+}
 
 pub struct Finished {
     pub status: ExitStatus,

@@ -10,7 +10,8 @@ use elarsc_rules::{
     Rule, Term, Var,
 };
 
-use crate::engine::{Engine, Job};
+use crate::engine::Engine;
+use crate::job::Job;
 use crate::process::Finished;
 use crate::results::ResultFormat;
 use crate::syntax::{self, expression, join};

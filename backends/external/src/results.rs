@@ -1,8 +1,7 @@
 //! Reads an engine's result files. Tokens hold no separator and no quote, so a line is simply split.
 
-use elarsc_rules::{Dictionary, Id};
+use elarsc_rules::Id;
 
-use crate::External;
 use crate::tokens::Tokens;
 
 #[derive(Clone, Copy)]
@@ -53,11 +52,4 @@ pub fn read_results(
         accept(&row);
     }
     Ok(())
-}
-
-/// Counts the rows of a result file of an engine, for fuzzing its reader.
-pub fn check_results(engine: &External, text: &[u8], arity: usize) -> Result<usize, String> {
-    let (mut rows, mut tokens) = (0, Tokens::new(engine.engine.spelling(), Dictionary::default()));
-    read_results(text, engine.engine.result_format(), arity, &mut tokens, |_| rows += 1)
-        .map(|()| rows)
 }

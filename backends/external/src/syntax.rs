@@ -2,7 +2,7 @@
 
 use elarsc_rules::{Expr, Operator, Rule, Term};
 
-use crate::engine::Job;
+use crate::job::Job;
 use crate::names::variables;
 
 /// Prints each rule with `print`, after a comment wherever its origin differs from the last one's.

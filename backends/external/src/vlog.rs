@@ -4,7 +4,8 @@ use std::path::Path;
 
 use elarsc_rules::{Atom, Capabilities, EmittedFile, Literal, LiteralKind, Term};
 
-use crate::engine::{Engine, Job};
+use crate::engine::Engine;
+use crate::job::Job;
 use crate::process::Finished;
 use crate::results::{PLAIN_CSV, ResultFormat};
 use crate::syntax::{self, join};

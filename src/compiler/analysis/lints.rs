@@ -6,19 +6,12 @@ use elarsc_rules::{
 };
 use hashbrown::HashSet;
 
-use super::fresh;
+use super::{Given, fresh};
 use crate::compiler::program::{Literal, NOW, Program, Rule};
 use crate::diagnostics::{Diagnostic, codes, count, nearest};
 
 /// Suggestions take time in proportion to the program, and people see only the first few warnings.
 const MOST_SUGGESTIONS: usize = 50;
-
-/// The predicates that have facts.
-pub(crate) struct Given {
-    pub predicates: HashSet<PredicateId>,
-    /// Whether all data has been seen. If not, any predicate may yet get facts.
-    pub is_complete: bool,
-}
 
 /// `rewritten` has a rule for each of the program's. `of_run` is the horizon of the run that follows, if one does.
 pub(super) fn warnings(

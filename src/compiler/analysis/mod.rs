@@ -4,6 +4,7 @@ mod advance;
 mod dot;
 mod forms;
 mod fresh;
+mod given;
 mod grounding;
 mod lints;
 mod positions;
@@ -13,8 +14,8 @@ use elarsc_rules::{Span, Time, Timing};
 
 pub(crate) use dot::dependency_graph;
 pub(crate) use forms::{strip, window_free};
+pub(crate) use given::Given;
 pub(crate) use grounding::spell_grounding;
-pub(crate) use lints::Given;
 pub(crate) use restricted::allow_restricted;
 
 use crate::compiler::program::Program;

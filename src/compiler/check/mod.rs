@@ -1,5 +1,6 @@
 //! From text to a typed program: names, sorts, arities, safety and declared types.
 
+mod checker;
 mod constants;
 mod cycles;
 mod declared;
@@ -14,8 +15,9 @@ use elarsc_grammar::ast::{self, Spanned, Statement};
 use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_program};
 use elarsc_rules::{Span, Term};
 
-pub(crate) use constants::{Constants, parse_duration};
-use predicates::{Predicates, Role};
+use checker::Checker;
+pub(crate) use constants::parse_duration;
+use predicates::Role;
 
 use crate::compiler::program::{Fact, NOW, Point, Program, Rule};
 use crate::diagnostics::{Diagnostic, codes};
@@ -59,16 +61,6 @@ pub(crate) fn check(
     errors.extend(cycles::check(&program));
     errors.sort_by_key(Diagnostic::position);
     if errors.is_empty() { Ok(program) } else { Err(errors) }
-}
-
-#[derive(Default)]
-struct Checker {
-    program: Program,
-    predicates: Predicates,
-    constants: Constants,
-    /// Where `#horizon` stands.
-    horizon: Option<Span>,
-    errors: Vec<Diagnostic>,
 }
 
 impl Checker {

@@ -1,8 +1,8 @@
 //! The part of rewriting a rule that does not depend on how windows are expressed.
 
 use elarsc_rules::{
-    Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind, Rule,
-    Skolem, Sort, Span, Term, Time, Var, distinct,
+    Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind,
+    PredicateId, Rule, RuleSet, Skolem, Sort, Span, Term, Time, Var, distinct,
 };
 
 use super::Timeline;
@@ -199,4 +199,14 @@ impl Builder {
         self.require(Constraint::at_most(time, NOW));
         self.require(Constraint::at_most(NOW, Linear::from(time) + i128::from(self.size(size))));
     }
+}
+
+/// A rule set with the program's predicates and no rules.
+pub(super) fn signature(program: &program::Program, outputs: &[PredicateId]) -> RuleSet {
+    let mut rules = RuleSet::default();
+    for predicate in &program.predicates {
+        rules.add_predicate(&predicate.name, predicate.arity.unwrap_or(0));
+    }
+    rules.outputs = outputs.to_vec();
+    rules
 }

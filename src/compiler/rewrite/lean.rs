@@ -2,8 +2,9 @@
 
 use elarsc_rules::{Atom, LiteralKind, PredicateId, RuleSet, Var, Window, WindowKind};
 
-use super::builder::{Builder, Encoding, rewrite_rule};
-use super::{Timeline, seeded_rules, signature};
+use super::Timeline;
+use super::builder::{Builder, Encoding, rewrite_rule, signature};
+use super::seeds::seeded_rules;
 use crate::compiler::program::{self, NOW, Program, Temporal, When};
 
 pub(crate) fn rewrite(program: &Program, timeline: Timeline, outputs: &[PredicateId]) -> RuleSet {

@@ -8,8 +8,9 @@ use elarsc_rules::{
     Var,
 };
 
-use super::builder::{Builder, Encoding, rewrite_rule};
-use super::{Timeline, seeded_rules, signature};
+use super::Timeline;
+use super::builder::{Builder, Encoding, rewrite_rule, signature};
+use super::seeds::seeded_rules;
 use crate::compiler::program::{self, NOW, Program, Temporal, When};
 
 #[derive(Clone, Copy)]

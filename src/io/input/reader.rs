@@ -5,23 +5,14 @@ use elarsc_rules::Dictionary;
 use super::decode::not_utf8;
 use super::facts::{self, Stopped};
 use super::lines::place_in;
+use super::pace::MAX_CONTINUATION_LINES;
 use super::table::Table;
-use super::{Habits, Lines, Record, Schema, json, quick};
+use super::{Habits, Lines, Pace, Record, Schema, json, quick};
 use crate::compiler::program::Input;
 use crate::diagnostics::{Diagnostic, codes};
 
-/// A statement or a quoted cell may go on for this many lines.
-pub(super) const MAX_CONTINUATION_LINES: usize = 1000;
 /// A statement is read anew with each line that it gains, so one of several lines must be short.
 const MAX_STATEMENT_BYTES: usize = 64 << 10;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pace {
-    /// The source is complete, so a record may span lines.
-    Stored,
-    /// The next line may be long in coming, so each is judged on its own.
-    Live,
-}
 
 pub(crate) struct Reader {
     pub lines: Lines,

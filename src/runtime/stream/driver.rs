@@ -8,22 +8,15 @@ use elarsc_rules::{
     Answers, Chase, Dictionary, Facts, Failure, MAX_TIME, PredicateId, Refusal, Time, Timing,
 };
 
-use super::Input;
 use super::history::History;
+use super::pending::Pending;
+use super::premises::Premises;
 use crate::compiler::Checked;
 use crate::compiler::analysis::{Report, allow_restricted};
 use crate::compiler::program::Program;
 use crate::compiler::rewrite::{Timeline, rewrite};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::runtime::{Options, backend};
-
-pub(super) struct Setup<'a> {
-    pub program: &'a Program,
-    pub checked: &'a Checked,
-    pub options: &'a Options,
-    pub horizon: Option<Time>,
-    pub terminates: bool,
-}
 
 pub(super) enum Driver {
     /// With the last time point whose answers are wanted.
@@ -75,16 +68,16 @@ pub(super) fn admit(
 
 impl Driver {
     pub fn new(
-        setup: &Setup<'_>,
+        premises: &Premises<'_>,
         at: Option<Time>,
         stored: &Facts,
         dictionary: Dictionary,
     ) -> Result<Driver, Failure> {
-        let Setup { program, checked, options, horizon, terminates } = *setup;
+        let Premises { program, checked, options, horizon, terminates } = *premises;
         let times = at.map_or(0..=MAX_TIME, |at| at..=at);
         if let Some(length) = options.history {
             return Ok(Driver::History(Box::new(History::new(
-                setup,
+                premises,
                 length.get(),
                 times,
                 dictionary,
@@ -132,7 +125,7 @@ impl Driver {
         &mut self,
         program: &Program,
         checked: &Checked,
-        input: &mut Input,
+        input: &mut Pending,
         closed: Range<Time>,
         answers: &mut dyn Answers,
     ) -> Result<Time, Failure> {

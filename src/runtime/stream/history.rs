@@ -10,8 +10,8 @@ use elarsc_rules::{
     Problem, Request, RuleSet, Time, Timing,
 };
 
-use super::Input;
-use super::driver::Setup;
+use super::pending::Pending;
+use super::premises::Premises;
 use crate::compiler::Checked;
 use crate::compiler::program::Program;
 use crate::compiler::rewrite::{Timeline, for_analysis, rewrite};
@@ -44,12 +44,12 @@ pub(super) struct History {
 
 impl History {
     pub fn new(
-        setup: &Setup<'_>,
+        premises: &Premises<'_>,
         length: Time,
         wanted: RangeInclusive<Time>,
         dictionary: Dictionary,
     ) -> Result<History, Failure> {
-        let options = setup.options.clone();
+        let options = premises.options.clone();
         // An engine is looked for once, not at every time point.
         let backend: Box<dyn Backend + Send> = match External::all()
             .find(|external| options.target.as_deref() == Some(external.name()))
@@ -59,7 +59,7 @@ impl History {
             }
             None => Box::new(elarsc_chase::BuiltIn::default()),
         };
-        let rules = for_analysis(setup.program);
+        let rules = for_analysis(premises.program);
         let is_relative = |literal: &Literal| match &literal.kind {
             LiteralKind::Time(constraint) => {
                 constraint.always_holds(MAX_TIME)
@@ -72,11 +72,11 @@ impl History {
             pinned: dictionary.mark_all(),
             next_sweep: dictionary.weight() + SWEEP_WEIGHT,
             dictionary,
-            request: options.request(setup.terminates, backend.capabilities().temporal),
+            request: options.request(premises.terminates, backend.capabilities().temporal),
             backend,
             options,
             length,
-            horizon: setup.horizon.unwrap_or(MAX_TIME),
+            horizon: premises.horizon.unwrap_or(MAX_TIME),
             wanted,
             is_shiftable: rules
                 .rules
@@ -93,7 +93,7 @@ impl History {
         &mut self,
         program: &Program,
         checked: &Checked,
-        input: &mut Input,
+        input: &mut Pending,
         closed: Range<Time>,
         answers: &mut dyn Answers,
     ) -> Result<Time, Failure> {
@@ -210,7 +210,7 @@ impl History {
         &mut self,
         program: &Program,
         checked: &Checked,
-        input: &Input,
+        input: &Pending,
         timeline: Timeline,
     ) -> Problem {
         let mut rules = match self.rewritten.take() {

@@ -2,11 +2,12 @@
 
 mod driver;
 mod history;
+mod pending;
+mod premises;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use elarsc_rules::{Answers, Dictionary, Facts, Failure, Id, MAX_TIME, Marks, PredicateId, Time};
+use elarsc_rules::{Answers, Dictionary, Failure, Id, MAX_TIME, PredicateId, Time};
 
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
@@ -16,34 +17,8 @@ use crate::io::input::{Collected, Feed, Loader, Schema};
 use crate::io::output::Shown;
 use crate::runtime::{Options, describe, past_horizon};
 use driver::Driver;
-
-/// The facts that are known but not yet used.
-#[derive(Default)]
-struct Input {
-    /// Those of the program and its files, in any order of time. They close nothing.
-    stored: Facts,
-    /// Those that have arrived for time points that are still open.
-    open: BTreeMap<Time, Facts>,
-}
-
-impl Input {
-    /// The first time point from `from` on that has facts.
-    fn next_from(&self, from: Time) -> Option<Time> {
-        let stored = self.stored.batches_from(from).next().and_then(|batch| batch.time);
-        stored.into_iter().chain(self.open.range(from..).next().map(|(&time, _)| time)).min()
-    }
-
-    /// Marks the values of the open time points, and returns how many cells they have.
-    fn mark(&self, marks: &mut Marks) -> usize {
-        self.open
-            .values()
-            .flat_map(Facts::batches)
-            .map(|batch| batch.rows.cells())
-            .inspect(|cells| marks.mark(cells))
-            .map(<[Id]>::len)
-            .sum()
-    }
-}
+use pending::Pending;
+use premises::Premises;
 
 /// Until a time point closes, timeless facts may still come, and so may the earliest timestamp.
 struct Waiting {
@@ -66,7 +41,7 @@ pub(crate) struct Stream {
     terminates: bool,
     pub schema: Schema,
     phase: Phase,
-    input: Input,
+    input: Pending,
     horizon: Option<Time>,
     /// The last time point that anything has named.
     last: Option<Time>,
@@ -114,7 +89,7 @@ impl Stream {
                 arrived: Collected::default(),
                 latest: (None, None),
             })),
-            input: Input::default(),
+            input: Pending::default(),
             horizon: None,
             last: None,
             closing: 0,
@@ -294,7 +269,7 @@ impl Stream {
             .stored
             .retime(|time| self.horizon.is_none_or(|horizon| time <= horizon).then_some(time));
 
-        let setup = driver::Setup {
+        let premises = Premises {
             program: &self.program,
             checked: &self.checked,
             options: &self.options,
@@ -303,7 +278,7 @@ impl Stream {
         };
         let at = self.options.only_at(clock)?;
         let driver =
-            Driver::new(&setup, at, &self.input.stored, std::mem::take(&mut waiting.dictionary));
+            Driver::new(&premises, at, &self.input.stored, std::mem::take(&mut waiting.dictionary));
         self.phase = Phase::Running(driver.map_err(|failure| self.failed(failure))?);
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! Turns a ChaseBench scenario into a program and a data file.
 
 mod dependencies;
+mod file;
 mod schema;
 
 use std::ops::Range;
@@ -9,27 +10,16 @@ use std::path::{Path, PathBuf};
 use elarsc_rules::{RESERVED_WORDS, Value, distinct_names};
 use hashbrown::HashMap;
 
-use crate::diagnostics::{DataPlace, Diagnostic, codes, count};
-use crate::io::input::{Data, open_decoded, place_in, read_text, unreadable};
+use crate::diagnostics::{Diagnostic, codes, count};
+use crate::io::input::{Data, open_decoded, read_text, unreadable};
 use crate::io::output::spell_atom;
 use dependencies::{Atom, Dependency, Term};
+use file::File;
 use schema::Schema;
 
 pub(crate) struct Imported {
     pub program: String,
     pub data: String,
-}
-
-/// A file's name and text.
-struct File {
-    name: String,
-    text: String,
-}
-
-impl File {
-    fn place(&self, range: Range<usize>) -> DataPlace {
-        place_in(&self.name, 1, self.text.as_bytes(), range)
-    }
 }
 
 pub(crate) fn chasebench(folder: &Path) -> Result<Imported, Vec<Diagnostic>> {

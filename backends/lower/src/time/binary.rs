@@ -12,8 +12,8 @@ use elarsc_rules::{
 use hashbrown::HashMap;
 
 use super::automaton::{Automaton, State};
+use super::sums::{arithmetic, replace_sums};
 use super::tables::{Group, replace_constraints};
-use super::{arithmetic, replace_sums};
 use crate::terms::{for_each_atom, integer};
 
 /// A rule is written for each combination of bits, and these double with each variable.

@@ -5,6 +5,7 @@ mod habits;
 mod header;
 mod numbers;
 mod row;
+mod state;
 mod timestamps;
 
 use elarsc_rules::Dictionary;
@@ -12,46 +13,17 @@ use encoding_rs::WINDOWS_1252;
 
 use super::decode::not_utf8;
 use super::lines::{MAX_LINE_BYTES, place_in};
-use super::reader::MAX_CONTINUATION_LINES;
+use super::pace::MAX_CONTINUATION_LINES;
 use super::{Lines, Pace, Record};
 use crate::compiler::program::{Input, Tick};
 use crate::diagnostics::{DataPlace, Diagnostic, codes, count};
 pub(crate) use habits::Habits;
 pub use habits::{Dates, Decimal};
-use header::{Header, Search};
+use header::Search;
 use row::Row;
+pub(crate) use state::Table;
+use state::{Format, Notes};
 pub(crate) use timestamps::parse_iso_timestamp;
-
-enum Format {
-    Unknown(Search),
-    Delimited(Header),
-    /// With the keys of the first object, and for each wanted column whether any object had it.
-    Json(Vec<String>, Vec<bool>),
-}
-
-pub(crate) struct Table {
-    input: Input,
-    /// The names of the value columns, and then of the time column.
-    wanted: Vec<String>,
-    format: Format,
-    pace: Pace,
-    habits: Habits,
-    /// The present row, which may be several lines, and the number of its first.
-    text: String,
-    line: u64,
-    notes: Notes,
-}
-
-/// What was left out or assumed, with the first place of each.
-#[derive(Default)]
-struct Notes {
-    empty_rows: u64,
-    first_empty: Option<DataPlace>,
-    legacy_text: Option<DataPlace>,
-    assumed_point: Option<DataPlace>,
-    untyped_number: Option<DataPlace>,
-    small_unix_time: Option<DataPlace>,
-}
 
 impl Table {
     pub fn new(input: Input, habits: Habits, pace: Pace) -> Table {

@@ -10,16 +10,12 @@ use std::ops::RangeInclusive;
 use elarsc_grammar::ast::{Atom, Literal, LiteralKind, Rule, Statement, When};
 use elarsc_grammar::{parse_body, parse_program};
 
-use satisfy::World;
+use satisfy::{Facts, World};
 pub(crate) use satisfy::{Match, evaluate, time};
+pub use value::TooBig;
 pub(crate) use value::Value;
 use variables::Names;
 
-/// The model is too large to compute this way, and may be infinite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct TooBig;
-
-type Facts = BTreeMap<(i64, String), BTreeSet<Vec<Value>>>;
 /// A null's rule, its variable, the values of the head's other variables, and the times that the head writes to.
 type Identity = (usize, String, Match, Vec<i64>);
 

@@ -6,9 +6,10 @@ use std::ops::RangeInclusive;
 use elarsc_grammar::ast::{Aggregate, Expr, ExprKind, Literal, LiteralKind, Temporal, When};
 use elarsc_rules::{Comparison, Operator};
 
-use super::value::{UNIT, Value, calculate};
+use super::value::{TooBig, UNIT, Value, calculate};
 use super::variables::{self, Names};
-use super::{Facts, TooBig};
+
+pub(super) type Facts = BTreeMap<(i64, String), BTreeSet<Vec<Value>>>;
 
 pub type Match = BTreeMap<String, Value>;
 

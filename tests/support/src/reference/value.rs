@@ -5,7 +5,9 @@ use std::fmt;
 
 use elarsc_rules::{Comparison, Operator};
 
-use super::TooBig;
+/// The model is too large to compute this way, and may be infinite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TooBig;
 
 /// Numbers are counted in this fraction of one. A result that needs more places is given up on.
 pub const UNIT: i128 = 1_000_000_000_000;
