@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::{Id, PredicateId, Time};
+use crate::{Extent, Id, Lasting, PredicateId, Time};
 
 /// Rows of equal length, back to back.
 #[derive(Clone, Copy, Debug)]
@@ -87,13 +87,33 @@ struct Column {
     cells: Vec<Id>,
 }
 
+/// A fact that holds for many time points, with its row in the cells that all such facts share.
+#[derive(Clone, Copy, Debug)]
+struct Stretch {
+    time: Time,
+    extent: Extent,
+    predicate: PredicateId,
+    arity: u32,
+    start: usize,
+}
+
 /// A bag of facts; a fact may be in it twice. All rows of a predicate have one length.
 #[derive(Clone, Debug, Default)]
 pub struct Facts {
     columns: Vec<Column>,
     runs: Vec<Run>,
-    /// For each predicate, the run that ends its newest column, if rows may be added to it.
-    open: Vec<Option<usize>>,
+    /// For each predicate, where its rows are added, once it has any.
+    open: Vec<Option<Open>>,
+    /// Only a back end that asks for them is handed any.
+    stretches: Vec<Stretch>,
+    stretch_cells: Vec<Id>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Open {
+    column: u32,
+    /// The run that ends the column, if there is one.
+    run: Option<usize>,
 }
 
 impl Facts {
@@ -102,7 +122,7 @@ impl Facts {
     pub fn push(&mut self, time: Option<Time>, predicate: PredicateId, row: &[Id]) {
         let time = time.map_or(TIMELESS, |time| time + 1);
         let open = self.open.get(predicate.index()).copied().flatten();
-        let run = match open {
+        let run = match open.and_then(|open| open.run) {
             Some(run) if self.runs[run].time == time && self.runs[run].count < u32::MAX => run,
             _ => self.open_run(time, predicate, row.len(), open),
         };
@@ -118,14 +138,14 @@ impl Facts {
         time: u64,
         predicate: PredicateId,
         arity: usize,
-        previous: Option<usize>,
+        open: Option<Open>,
     ) -> usize {
-        let column = previous.map_or_else(
+        let column = open.map_or_else(
             || {
                 self.columns.push(Column { predicate, arity, cells: Vec::new() });
                 self.columns.len() as u32 - 1
             },
-            |run| self.runs[run].column,
+            |open| open.column,
         );
         self.runs.push(Run {
             time,
@@ -136,7 +156,7 @@ impl Facts {
         if self.open.len() <= predicate.index() {
             self.open.resize(predicate.index() + 1, None);
         }
-        self.open[predicate.index()] = Some(self.runs.len() - 1);
+        self.open[predicate.index()] = Some(Open { column, run: Some(self.runs.len() - 1) });
         self.runs.len() - 1
     }
 
@@ -147,12 +167,12 @@ impl Facts {
 
     /// The number of facts, repeats included.
     pub fn len(&self) -> usize {
-        self.runs.iter().map(|run| run.count as usize).sum()
+        self.runs.iter().map(|run| run.count as usize).sum::<usize>() + self.stretches.len()
     }
 
     /// Whether there are no facts.
     pub fn is_empty(&self) -> bool {
-        self.runs.is_empty()
+        self.runs.is_empty() && self.stretches.is_empty()
     }
 
     #[inline]
@@ -172,8 +192,41 @@ impl Facts {
         batch.rows.iter().for_each(|row| self.push(batch.time, batch.predicate, row));
     }
 
+    /// Adds a fact that holds for more than its own time point, or ends one.
+    pub fn push_lasting(&mut self, lasting: Lasting<'_>) {
+        let Lasting { time, extent, predicate, row } = lasting;
+        let start = self.stretch_cells.len();
+        self.stretches.push(Stretch { time, extent, predicate, arity: row.len() as u32, start });
+        self.stretch_cells.extend_from_slice(row);
+    }
+
+    /// The lasting facts among sorted ones that are given from `first` on. With 0, all, sorted or not.
+    #[inline]
+    pub fn lasting_from(&self, first: Time) -> impl Iterator<Item = Lasting<'_>> + Clone {
+        let earlier = self.stretches.partition_point(|stretch| stretch.time < first);
+        self.stretches[earlier..].iter().map(
+            |&Stretch { time, extent, predicate, arity, start }| Lasting {
+                time,
+                extent,
+                predicate,
+                row: &self.stretch_cells[start..][..arity as usize],
+            },
+        )
+    }
+
+    /// Whether any fact is a lasting one.
+    #[inline]
+    pub fn has_lasting(&self) -> bool {
+        !self.stretches.is_empty()
+    }
+
+    pub(crate) fn without_lasting(&self) -> Facts {
+        Facts { columns: self.columns.clone(), runs: self.runs.clone(), ..Facts::default() }
+    }
+
     /// Takes over other facts without copying their rows.
     pub fn append(&mut self, other: Facts) {
+        other.lasting_from(0).for_each(|lasting| self.push_lasting(lasting));
         let shift = self.columns.len() as u32;
         self.columns.extend(other.columns);
         self.runs
@@ -183,6 +236,7 @@ impl Facts {
     /// Orders the batches: timeless first, then by time.
     pub fn sort(&mut self) {
         self.runs.sort_by_key(|run| run.time);
+        self.stretches.sort_by_key(|stretch| (stretch.time, stretch.extent));
         self.open.clear();
     }
 
@@ -220,7 +274,7 @@ impl Facts {
         }
     }
 
-    /// The predicates that have a timed fact.
+    /// The predicates that have a timed fact, with repeats.
     pub fn timed_predicates(&self) -> Vec<PredicateId> {
         let mut is_timed = vec![false; self.columns.len()];
         self.runs.iter().for_each(|run| is_timed[run.column as usize] |= run.time != TIMELESS);
@@ -229,6 +283,7 @@ impl Facts {
             .zip(is_timed)
             .filter(|(_, is_timed)| *is_timed)
             .map(|(column, _)| column.predicate)
+            .chain(self.stretches.iter().map(|stretch| stretch.predicate))
             .collect()
     }
 
@@ -239,7 +294,21 @@ impl Facts {
         self.runs.retain_mut(|run| {
             run.time == TIMELESS || new_time(run.time - 1).map(|time| run.time = time + 1).is_some()
         });
+        self.stretches
+            .retain_mut(|stretch| new_time(stretch.time).map(|time| stretch.time = time).is_some());
         before - self.len()
+    }
+
+    /// Leaves out what lies past the horizon. Returns how many facts were dropped or cut short.
+    pub fn cut(&mut self, horizon: Time) -> usize {
+        let mut affected = self.retime(|time| (time <= horizon).then_some(time));
+        for Stretch { time, extent, .. } in &mut self.stretches {
+            if *extent > Extent::Further(horizon - *time) {
+                *extent = Extent::Further(horizon - *time);
+                affected += 1;
+            }
+        }
+        affected
     }
 
     /// Replaces every id, to move the facts to another dictionary.
@@ -247,13 +316,24 @@ impl Facts {
         self.columns
             .iter_mut()
             .flat_map(|column| &mut column.cells)
+            .chain(&mut self.stretch_cells)
             .for_each(|id| *id = new_id(*id));
     }
 
-    /// Removes all facts.
+    /// Removes all facts, and keeps their room for the next.
+    #[inline]
     pub fn clear(&mut self) {
-        self.columns.clear();
-        self.runs.clear();
-        self.open.clear();
+        for run in self.runs.drain(..) {
+            let column = &mut self.columns[run.column as usize];
+            column.cells.clear();
+            if let Some(Some(open)) = self.open.get_mut(column.predicate.index()) {
+                open.run = None;
+            }
+        }
+        if self.open.is_empty() {
+            self.columns.clear();
+        }
+        self.stretches.clear();
+        self.stretch_cells.clear();
     }
 }

@@ -7,6 +7,7 @@ mod backend;
 mod capabilities;
 mod display;
 mod facts;
+mod lasting;
 mod literal;
 mod permanence;
 mod prune;
@@ -22,6 +23,7 @@ pub use backend::{
 pub use capabilities::Capabilities;
 pub use display::distinct_names;
 pub use facts::{Batch, Facts, Rows};
+pub use lasting::{Edge, Extent, Holding, Lasting};
 pub use literal::{
     Aggregate, Atom, Comparison, Expr, Function, Literal, LiteralKind, Operator, Term, Window,
     WindowKind,

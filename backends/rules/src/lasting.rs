@@ -1,0 +1,183 @@
+//! Facts that are given once and hold for many time points.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use crate::{Batch, Facts, Id, Marks, PredicateId, Refusal, Rows, Span, Time};
+
+/// For an engine that needs a fact for each time point, at most this many are written out.
+const MOST_WRITTEN_OUT: u64 = 50_000_000;
+
+/// How long a fact holds from the time at which it is given. Stops sort first, so a fact that is
+/// stopped and started at one time point holds there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    /// `-@7`: what [`Extent::Onwards`] began holds no longer.
+    Ends,
+    /// `+@3`: until it is ended.
+    Onwards,
+    /// `@3..7`: for this many time points after the first.
+    Further(Time),
+}
+
+/// One such fact.
+#[derive(Clone, Copy, Debug)]
+pub struct Lasting<'a> {
+    /// When it is given.
+    pub time: Time,
+    /// How long it holds.
+    pub extent: Extent,
+    /// Its predicate.
+    pub predicate: PredicateId,
+    /// Its arguments.
+    pub row: &'a [Id],
+}
+
+/// What a source says of a fact at a time point. A fact holds there if it has a pulse, or has
+/// had more starts than stops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Edge {
+    /// It holds at this time point.
+    Pulse,
+    /// It holds from this time point on.
+    Start,
+    /// Takes back one start, from this time point on.
+    Stop,
+}
+
+type Fact = (PredicateId, Vec<Id>);
+
+/// The lasting facts that hold at present. It is given them in time order, and turns them into edges.
+#[derive(Clone, Debug, Default)]
+pub struct Holding {
+    /// Intervals, by the first time point after them.
+    intervals: BinaryHeap<Reverse<(Time, Fact)>>,
+    started: BTreeSet<Fact>,
+    /// How many stops had no start to end.
+    pub stray_stops: u64,
+}
+
+impl Holding {
+    /// Takes a fact, and returns the edge that it makes, if any.
+    pub fn take(&mut self, lasting: Lasting<'_>) -> Option<Edge> {
+        let fact = (lasting.predicate, lasting.row.to_vec());
+        match lasting.extent {
+            Extent::Further(further) => {
+                self.intervals.push(Reverse((lasting.time + further + 1, fact)));
+                Some(Edge::Start)
+            }
+            Extent::Onwards => self.started.insert(fact).then_some(Edge::Start),
+            Extent::Ends => {
+                let was_started = self.started.remove(&fact);
+                self.stray_stops += u64::from(!was_started);
+                was_started.then_some(Edge::Stop)
+            }
+        }
+    }
+
+    /// The first time point at which an interval is over.
+    #[inline]
+    pub fn next_end(&self) -> Option<Time> {
+        self.intervals.peek().map(|Reverse((end, _))| *end)
+    }
+
+    /// Takes out an interval that is over at `time`.
+    #[inline]
+    pub fn pop_ended(&mut self, time: Time) -> Option<Fact> {
+        self.next_end().filter(|&end| end <= time)?;
+        self.intervals.pop().map(|Reverse((_, fact))| fact)
+    }
+
+    /// The facts, each as often as it was started.
+    pub fn facts(&self) -> impl Iterator<Item = (PredicateId, &[Id])> {
+        let intervals = self.intervals.iter().map(|Reverse((_, fact))| fact);
+        intervals.chain(&self.started).map(|(predicate, row)| (*predicate, &row[..]))
+    }
+
+    /// Whether no fact holds.
+    pub fn is_empty(&self) -> bool {
+        self.intervals.is_empty() && self.started.is_empty()
+    }
+
+    /// Marks its values, and returns how many facts it has.
+    pub fn mark(&self, marks: &mut Marks) -> usize {
+        self.facts().map(|(_, row)| marks.mark(row)).count()
+    }
+
+    /// Moves to `time`, given the lasting facts of that time point, and calls `give` with each edge.
+    #[inline]
+    pub fn advance<'f>(
+        &mut self,
+        time: Time,
+        given: impl Iterator<Item = Lasting<'f>>,
+        mut give: impl FnMut(Edge, Batch<'_>),
+    ) {
+        let mut give = |edge: Edge, predicate: PredicateId, row: &[Id]| {
+            give(edge, Batch { time: Some(time), predicate, rows: Rows::new(row, 1) })
+        };
+        for lasting in given {
+            if let Some(edge) = self.take(lasting) {
+                give(edge, lasting.predicate, lasting.row);
+            }
+        }
+        while let Some((predicate, row)) = self.pop_ended(time) {
+            give(Edge::Stop, predicate, &row);
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Facts {
+    /// How many stops among sorted facts have no start to end.
+    pub fn stray_stops(&self) -> u64 {
+        let mut holding = Holding::default();
+        let changes =
+            self.lasting_from(0).filter(|lasting| !matches!(lasting.extent, Extent::Further(_)));
+        changes.for_each(|lasting| _ = holding.take(lasting));
+        holding.stray_stops
+    }
+
+    /// Sorted facts with each lasting one written out, for each of its time points up to `horizon`.
+    pub fn written_out(&self, horizon: Time) -> Result<Facts, Refusal> {
+        let mut points: u64 = 0;
+        self.for_each_stretch(horizon, |first, last, holding| {
+            let facts = holding.facts().count() as u64;
+            points = points.saturating_add(facts.saturating_mul(last - first + 1));
+            points <= MOST_WRITTEN_OUT
+        });
+        if points > MOST_WRITTEN_OUT {
+            let reason = format!(
+                "it needs a fact for each time point, and the intervals in the data make more than {MOST_WRITTEN_OUT}"
+            );
+            return Err(Refusal::new(Span::default(), reason).advise(
+                "use a longer `#tick`; the built-in chase keeps intervals whole for a forward program",
+            ));
+        }
+        let mut facts = self.without_lasting();
+        self.for_each_stretch(horizon, |first, last, holding| {
+            for time in first..=last {
+                holding.facts().for_each(|(predicate, row)| facts.push(Some(time), predicate, row));
+            }
+            true
+        });
+        facts.sort();
+        Ok(facts)
+    }
+
+    /// Visits the stretches over which some lasting facts hold and none changes, while `visit` says so.
+    fn for_each_stretch(&self, horizon: Time, mut visit: impl FnMut(Time, Time, &Holding) -> bool) {
+        let mut holding = Holding::default();
+        let mut given = self.lasting_from(0).peekable();
+        let mut time = 0;
+        while time <= horizon {
+            let due = std::iter::from_fn(|| given.next_if(|lasting| lasting.time == time));
+            holding.advance(time, due, |_, _| {});
+            let changes = [given.peek().map(|lasting| lasting.time), holding.next_end()];
+            let next = changes.into_iter().flatten().fold(horizon + 1, Time::min);
+            if !holding.is_empty() && !visit(time, next - 1, &holding) {
+                return;
+            }
+            time = next;
+        }
+    }
+}
