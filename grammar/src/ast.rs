@@ -23,6 +23,7 @@ pub enum Statement<'s> {
     /// A rule with one head atom and no existential variables, written with `?`.
     Query(Rule<'s>),
     Mark(Expr<'s>),
+    Interval(Interval<'s>),
     Horizon(Expr<'s>),
     Tick(Expr<'s>),
     Show(Vec<Word<'s>>),
@@ -34,6 +35,14 @@ pub struct Rule<'s> {
     pub existentials: Vec<Word<'s>>,
     pub head: Vec<Literal<'s>>,
     pub body: Vec<Literal<'s>>,
+}
+
+/// `@3..7 p(a)`.
+#[derive(Clone, Debug)]
+pub struct Interval<'s> {
+    pub first: Expr<'s>,
+    pub last: Expr<'s>,
+    pub atom: Atom<'s>,
 }
 
 pub type Literal<'s> = Spanned<LiteralKind<'s>>;

@@ -19,6 +19,7 @@ pub enum SyntaxErrorKind {
     ReservedWord,
     TooLarge,
     UnknownDirective,
+    MisplacedInterval,
 }
 
 /// A statement that cannot be read.
@@ -130,7 +131,44 @@ impl Stuck<'_, '_> {
             .last()
             .zip(self.after.first())
             .and_then(|(last, found)| self.between(last, found));
-        familiar.or_else(|| self.misplaced_word()).unwrap_or_else(|| self.unexpected())
+        self.misplaced_interval()
+            .or_else(|| self.change())
+            .or(familiar)
+            .or_else(|| self.misplaced_word())
+            .unwrap_or_else(|| self.unexpected())
+    }
+
+    /// An interval in a rule, or on several atoms.
+    fn misplaced_interval(&self) -> Option<SyntaxError> {
+        let found = self.after.first()?;
+        let dots = match found.text {
+            ".." if self.expects("true") && self.before.iter().any(|at| at.text == "@") => found,
+            ":-" | "," if self.expects(".") => self.before.iter().find(|dots| dots.text == "..")?,
+            _ => return None,
+        };
+        let error = SyntaxError::new(
+            SyntaxErrorKind::MisplacedInterval,
+            "an interval can only be given for a single fact",
+            dots.span,
+            "this is part of a longer statement",
+        );
+        Some(error.help(
+            "write each fact by itself, as in `@3..7 p(a).`; in a rule, write `@T p(X), T >= 3, T <= 7`",
+        ))
+    }
+
+    /// A line of the output of `--changes`.
+    fn change(&self) -> Option<SyntaxError> {
+        let mut statement = self.before.iter().chain(self.after);
+        let sign = statement.next().filter(|sign| matches!(sign.text, "+" | "-"))?;
+        statement.next().filter(|at| at.text == "@")?;
+        let error = SyntaxError::new(
+            SyntaxErrorKind::MisplacedInterval,
+            "a change can only be given in a data file",
+            sign.span,
+            "this starts or ends a fact",
+        );
+        Some(error.help("pass the file with `--data`, or write an interval such as `@3..7 p(a).`"))
     }
 
     fn expects(&self, terminal: &str) -> bool {

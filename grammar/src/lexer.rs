@@ -39,7 +39,7 @@ pub enum Token<'s> {
     True,
     #[regex("#(horizon|show|tick|input)")]
     Directive(&'s str),
-    #[regex(r":-|!=|<=|>=|[_:,.?@()\[\]{}=<>+*/-]")]
+    #[regex(r":-|!=|<=|>=|\.\.|[_:,.?@()\[\]{}=<>+*/-]")]
     Symbol(&'s str),
     /// Anything else. The patterns keep a familiar mistake in one piece.
     #[regex(r#""([^"\\\n\r]|\\[^\n\r])*["\\]?"#, priority = 1)]

@@ -72,11 +72,15 @@ fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
     let mut start = 0;
     let mut tokens = tokenize(text, 0).peekable();
     while errors.len() < MAX_ERRORS
-        && let Some(lexeme) = tokens.next()
+        && let Some(mut lexeme) = tokens.next()
     {
         if let Some(error) = notation::foreign_comment(&lexeme) {
             errors.push(error);
             continue;
+        }
+        if let Some(error) = doubled_period(text, &lexeme) {
+            errors.push(error);
+            lexeme = Lexeme { token: PERIOD, text: ".", ..lexeme };
         }
         let ends = lexeme.token == PERIOD && !notation::is_open_quantifier(&lexemes[start..]);
         // An open string has swallowed the rest of its line, where the period most likely was.
@@ -94,6 +98,19 @@ fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
     lexemes.truncate(start);
 
     lexemes
+}
+
+/// Dots at the end of a line are meant as a period, and so must not hide the next statement.
+fn doubled_period(text: &str, lexeme: &Lexeme<'_>) -> Option<SyntaxError> {
+    let ends_line = || {
+        let rest = text[lexeme.span.end..].trim_start_matches([' ', '\t']);
+        rest.is_empty() || rest.starts_with(['\n', '\r', '%'])
+    };
+    (lexeme.text == ".." && ends_line()).then(|| {
+        let message = "this statement ends with two periods";
+        SyntaxError::new(SyntaxErrorKind::Unexpected, message, lexeme.span, "one is enough")
+            .help("remove one of them")
+    })
 }
 
 fn ends_with_whole_statement(lexemes: &[Lexeme<'_>]) -> bool {

@@ -13,6 +13,7 @@ pub const CAPITAL_PREDICATE: Code = "E0108";
 pub const RESERVED_WORD: Code = "E0109";
 pub const STATEMENT_TOO_LARGE: Code = "E0110";
 pub const BAD_DIRECTIVE: Code = "E0111";
+pub const BAD_INTERVAL: Code = "E0112";
 
 pub const ARITY: Code = "E0201";
 pub const SORT: Code = "E0202";
@@ -69,3 +70,4 @@ pub const EMPTY_CELLS: Code = "W0302";
 pub const UNUSED_DATA: Code = "W0303";
 pub const REJECTED: Code = "W0304";
 pub const ASSUMED: Code = "W0305";
+pub const STRAY_STOP: Code = "W0306";

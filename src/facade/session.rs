@@ -3,7 +3,7 @@ use elarsc_rules::{Id, PredicateId, Value};
 use crate::compiler::Checked;
 use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, Error};
-use crate::io::input::{Data, feeds};
+use crate::io::input::{Data, Entry, feeds};
 use crate::io::output::{Fact, FactList};
 use crate::runtime::stream::{Stream, too_late};
 use crate::runtime::{Moment, Options};
@@ -80,7 +80,9 @@ impl Session {
         predicate: Option<PredicateId>,
         args: &[Id],
     ) -> Result<Vec<Fact>, Error> {
-        self.stream.add(Some(point), predicate, args).map_err(|reason| too_late(&reason, None))?;
+        self.stream
+            .add(Entry { point: Some(point), extent: None, predicate, args })
+            .map_err(|reason| too_late(&reason, None))?;
         self.answers()
     }
 

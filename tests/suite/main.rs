@@ -8,6 +8,7 @@ mod failing_engines;
 mod folder;
 mod fuzzed;
 mod import;
+mod lasting;
 mod layers;
 mod limits;
 mod manual;

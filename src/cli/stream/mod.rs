@@ -291,8 +291,8 @@ impl Runner<'_> {
 #[inline]
 fn add(stream: &mut Stream, record: &Record) -> Result<(), String> {
     let mut outcome = Ok(());
-    for (point, predicate, args) in record.entries() {
-        outcome = outcome.and(stream.add(point, predicate, args));
+    for entry in record.entries() {
+        outcome = outcome.and(stream.add(entry));
     }
     outcome
 }

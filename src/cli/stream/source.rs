@@ -67,7 +67,7 @@ impl Source {
 
 /// When a record is, for merging. One without a time comes first.
 pub fn position(record: &Record, clock: Clock) -> Option<i64> {
-    record.entries().find_map(|(point, ..)| match point? {
+    record.entries().find_map(|entry| match entry.point? {
         Point::Index(time) => Some(clock.origin.unwrap_or(0) + time as i64),
         Point::Tick(tick) => Some(tick),
     })

@@ -11,7 +11,7 @@ mod safety;
 mod scope;
 mod sorts;
 
-use elarsc_grammar::ast::{self, Spanned, Statement};
+use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
 use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_program};
 use elarsc_rules::{Span, Term};
 
@@ -21,6 +21,9 @@ use predicates::Role;
 
 use crate::compiler::program::{Fact, NOW, Point, Program, Rule};
 use crate::diagnostics::{Diagnostic, codes};
+
+pub(crate) const INTERVAL_HELP: &str =
+    "write the first time and then the last, both of one kind, as in `@3..7 p(a).`";
 
 /// The body of `--ask`, and the offset of its first byte among the sources.
 #[derive(Clone, Copy)]
@@ -72,6 +75,7 @@ impl Checker {
             Statement::Mark(time) => {
                 self.constants.point(time).map(|point| self.program.marks.push(point))
             }
+            Statement::Interval(interval) => self.interval(interval, span),
             Statement::Horizon(time) => self.horizon(time, span),
             Statement::Input(input) => self.input(input, span),
             Statement::Tick(_) | Statement::Show(_) => Ok(()),
@@ -90,6 +94,31 @@ impl Checker {
             Some(facts) => self.program.facts.extend(facts),
             None => self.program.rules.push(rule),
         }
+    }
+
+    fn interval(&mut self, interval: &ast::Interval<'_>, span: Span) -> Result<(), Diagnostic> {
+        let ast::Interval { first, last, atom } = interval;
+        let is_variable = |expr: &&ast::Expr| {
+            matches!(expr.node, ExprKind::Variable(_) | ExprKind::Wildcard | ExprKind::Now)
+        };
+        if let Some(variable) = [first, last].into_iter().chain(&atom.args).find(is_variable) {
+            return Err(Diagnostic::new(codes::BAD_INTERVAL, "an interval is for a fact, which has no variables")
+                .label(variable.span, "this is not a constant")
+                .help("write constants, as in `@3..7 p(a).`; to derive a stretch, write `@T p(X) :- q(X), T >= 3, T <= 7.`"));
+        }
+        let extent = self.constants.point(first)?.extent_to(self.constants.point(last)?);
+        let extent = extent.map_err(|reason| {
+            Diagnostic::new(codes::BAD_INTERVAL, reason)
+                .label(first.span.to(last.span), "here")
+                .help(INTERVAL_HELP)
+        })?;
+        let start = ast::Temporal { when: ast::When::At(first.clone()), atom: Some(atom.clone()) };
+        let head = vec![Spanned { node: ast::LiteralKind::Holds(start), span }];
+        let rule = ast::Rule { existentials: Vec::new(), head, body: Vec::new() };
+        let checked = rule::check(self, &rule, Role::Ordinary, span);
+        let facts = checked.iter().filter_map(as_facts).flatten();
+        self.program.facts.extend(facts.map(|fact| Fact { extent, ..fact }));
+        Ok(())
     }
 
     fn question(&mut self, Question { text, base }: Question<'_>) {
@@ -132,6 +161,7 @@ fn as_facts(rule: &Rule) -> Option<Vec<Fact>> {
         });
         Some(Fact {
             time,
+            extent: None,
             predicate: placed.atom.predicate,
             args: args.collect::<Option<_>>()?,
             span: placed.atom.span,
@@ -154,6 +184,7 @@ impl From<SyntaxError> for Diagnostic {
             SyntaxErrorKind::ReservedWord => codes::RESERVED_WORD,
             SyntaxErrorKind::TooLarge => codes::STATEMENT_TOO_LARGE,
             SyntaxErrorKind::UnknownDirective => codes::BAD_DIRECTIVE,
+            SyntaxErrorKind::MisplacedInterval => codes::BAD_INTERVAL,
         };
         let diagnostic = Diagnostic { help: error.help, ..Diagnostic::new(code, error.message) };
         error

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use elarsc_rules::{MAX_TIME, Time};
+use elarsc_rules::{Extent, MAX_TIME, Time};
 use jiff::Timestamp;
 
 /// A time as a program, a file or an option gives it.
@@ -25,6 +25,30 @@ impl Point {
     /// The time point with this number, if there is one.
     pub fn index(number: i128) -> Option<Point> {
         Time::try_from(number).ok().filter(|&time| time <= MAX_TIME).map(Point::Index)
+    }
+
+    /// How long a fact lasts that holds from here to `last`; `None` if that is here. The error is a clause.
+    #[inline]
+    pub fn extent_to(self, last: Point) -> Result<Option<Extent>, &'static str> {
+        let further = match (self, last) {
+            (Point::Index(first), Point::Index(last)) => last.checked_sub(first),
+            (Point::Tick(first), Point::Tick(last)) => Time::try_from(last - first).ok(),
+            _ => return Err("only one end of this interval is a timestamp"),
+        };
+        let further = further.ok_or("this interval ends before it starts")?;
+        Ok((further > 0).then_some(Extent::Further(further)))
+    }
+
+    /// The last time that a fact given here names.
+    #[inline]
+    pub fn end_of(self, extent: Option<Extent>) -> Point {
+        match (self, extent) {
+            (Point::Index(time), Some(Extent::Further(further))) => Point::Index(time + further),
+            (Point::Tick(tick), Some(Extent::Further(further))) => {
+                Point::Tick(tick + further as i64)
+            }
+            _ => self,
+        }
     }
 }
 

@@ -8,7 +8,7 @@ mod timestamp;
 use std::fmt;
 use std::path::PathBuf;
 
-use elarsc_rules::{PredicateId, Span, Value};
+use elarsc_rules::{Extent, PredicateId, Span, Value};
 
 pub(crate) use clock::{Clock, Point, Tick};
 pub(crate) use display::Speller;
@@ -58,6 +58,8 @@ pub(crate) struct Predicate {
 #[derive(Clone, Debug)]
 pub(crate) struct Fact {
     pub time: Option<Point>,
+    /// For an interval, how long it holds.
+    pub extent: Option<Extent>,
     pub predicate: PredicateId,
     pub args: Vec<Value>,
     pub span: Span,

@@ -1,5 +1,6 @@
 use elarsc_rules::{Facts, Id, PredicateId, Time};
 
+use super::Entry;
 use crate::compiler::program::{Clock, Point};
 
 /// Ticks before 1970 are negative, and are stored with this added.
@@ -17,23 +18,23 @@ pub(crate) struct Collected {
 
 impl Collected {
     #[inline]
-    pub fn add(&mut self, point: Option<Point>, predicate: Option<PredicateId>, args: &[Id]) {
-        let (facts, time) = match point {
-            None => (&mut self.indexed, None),
+    pub fn add(&mut self, entry: Entry<'_>) {
+        match entry.point {
+            None => entry.push_to(&mut self.indexed, None),
             Some(Point::Index(time)) => {
                 self.last_index = self.last_index.max(Some(time));
-                (&mut self.indexed, Some(time))
+                entry.push_to(&mut self.indexed, Some(time));
             }
             Some(Point::Tick(tick)) => {
                 self.ticks = Some(
                     self.ticks
                         .map_or((tick, tick), |(first, last)| (first.min(tick), last.max(tick))),
                 );
-                (&mut self.stamped, Some((tick + TICK_BIAS) as Time))
+                entry.push_to(&mut self.stamped, Some((tick + TICK_BIAS) as Time));
             }
-        };
-        if let Some(predicate) = predicate {
-            facts.push(time, predicate, args);
+        }
+        if let (Some(point), Some(_)) = (entry.point, entry.extent) {
+            self.add(Entry::mark(point.end_of(entry.extent)));
         }
     }
 
@@ -45,7 +46,7 @@ impl Collected {
             .ticks
             .into_iter()
             .flat_map(|(first, last)| [first, last])
-            .for_each(|tick| self.add(Some(Point::Tick(tick)), None, &[]));
+            .for_each(|tick| self.add(Entry::mark(Point::Tick(tick))));
     }
 
     pub fn translate(&mut self, mut new_id: impl FnMut(Id) -> Id) {
@@ -55,7 +56,10 @@ impl Collected {
 
     /// The predicates that have facts, with repeats.
     pub fn predicates(&self) -> impl Iterator<Item = PredicateId> {
-        self.indexed.batches().chain(self.stamped.batches()).map(|batch| batch.predicate)
+        [&self.indexed, &self.stamped].into_iter().flat_map(|facts| {
+            let lasting = facts.lasting_from(0).map(|lasting| lasting.predicate);
+            facts.batches().map(|batch| batch.predicate).chain(lasting)
+        })
     }
 
     /// The tick of the earliest timestamp.

@@ -1,13 +1,13 @@
-//! Reads facts and bare `@T.` marks from the tokens of the language.
+//! Reads facts, intervals, changes and bare `@T.` marks from the tokens of the language.
 
 use std::iter::Peekable;
 use std::ops::Range;
 
 use elarsc_grammar::{Lexeme, SyntaxError, Token, tokenize, unescape};
-use elarsc_rules::{Dictionary, Id, MAX_TIME, Number, Span};
+use elarsc_rules::{Dictionary, Extent, Id, MAX_TIME, Number, Span};
 
 use super::{Record, Schema, parse_iso_timestamp};
-use crate::compiler::check::parse_duration;
+use crate::compiler::check::{INTERVAL_HELP, parse_duration};
 use crate::compiler::program::{Point, Tick};
 use crate::diagnostics::{DataPlace, Diagnostic, codes};
 
@@ -124,12 +124,40 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
     }
 
     fn statement(&mut self) -> Result<(), Stopped> {
-        let point = if self.take("@") { Some(self.point()?) } else { None };
-        if point.is_some() && self.take(".") {
-            self.record.finish(point, None);
+        if self.take("+") {
+            return self.change(Extent::Onwards);
+        }
+        if self.take("-") {
+            return self.change(Extent::Ends);
+        }
+        if !self.take("@") {
+            return self.fact(None, None);
+        }
+        let start = self.end;
+        let first = self.point()?;
+        if self.take(".") {
+            self.record.finish(Some(first), None, None);
             return Ok(());
         }
-        self.fact(point)
+        let last = if self.take("..") { self.point()? } else { first };
+        let extent = first
+            .extent_to(last)
+            .map_err(|reason| self.error(Span { start, end: self.end }, reason, INTERVAL_HELP))?;
+        self.fact(Some(first), extent)
+    }
+
+    /// The rest of a statement after its sign.
+    fn change(&mut self, extent: Extent) -> Result<(), Stopped> {
+        let sign = Span { start: self.end - 1, end: self.end };
+        let point = if self.take("@") { Some(self.point()?) } else { None };
+        if point.is_none() || self.take("..") {
+            return Err(self.error(
+                sign,
+                "a change happens at one time point",
+                "`+@3 p(a).` starts a fact, and `-@7 p(a).` ends it",
+            ));
+        }
+        self.fact(point, Some(extent))
     }
 
     fn point(&mut self) -> Result<Point, Stopped> {
@@ -149,7 +177,7 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
         }
     }
 
-    fn fact(&mut self, point: Option<Point>) -> Result<(), Stopped> {
+    fn fact(&mut self, point: Option<Point>, extent: Option<Extent>) -> Result<(), Stopped> {
         let name = self.next("a predicate")?;
         if !matches!(name.token, Token::Name(_)) {
             return Err(self.unexpected(&name, "a predicate"));
@@ -170,7 +198,7 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
             .schema
             .admit(name.text, self.record.pending(), place)
             .map_err(|error| Stopped { error: error.into(), is_unfinished: false })?;
-        self.record.finish(point, predicate);
+        self.record.finish(point, extent, predicate);
         Ok(())
     }
 

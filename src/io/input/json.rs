@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use elarsc_rules::{Dictionary, Id};
+use elarsc_rules::{Dictionary, Extent, Id};
 use serde_json::value::RawValue;
 
 use super::{Record, Schema, parse_point};
@@ -48,7 +48,8 @@ pub(super) fn read(
             .label(place(range(line, value)), "here")
             .help(SHAPE)
     };
-    let [time, name, args] = ["time", "predicate", "args"].map(|key| object.remove(key));
+    let [change, time, name, args] =
+        ["change", "time", "predicate", "args"].map(|key| object.remove(key));
     if let Some(time) = time.filter(|time| time.get() == "null") {
         return Err(bad(time, "this fact's time is missing")
             .help("give it a time, or leave `time` out if the fact holds at every time point"));
@@ -61,9 +62,16 @@ pub(super) fn read(
             .map_err(|reason| bad(time, &reason))
     });
     let point = point.transpose()?;
+    let extent = change.map(|change| match string(change).as_deref() {
+        _ if point.is_none() => Err(bad(change, "a change needs a `time`")),
+        Some("+") => Ok(Extent::Onwards),
+        Some("-") => Ok(Extent::Ends),
+        _ => Err(bad(change, r#"`change` is "+" or "-""#)),
+    });
+    let extent = extent.transpose()?;
     let Some(name) = name else {
-        record.finish(point, None);
-        let is_mark = point.is_some() && args.is_none();
+        record.finish(point, None, None);
+        let is_mark = point.is_some() && args.is_none() && change.is_none();
         return is_mark.then_some(()).ok_or_else(|| {
             Diagnostic::new(codes::BAD_FACT, "this fact has no `predicate`")
                 .label(place(0..line.len()), "here")
@@ -79,7 +87,7 @@ pub(super) fn read(
     }
     let name = string(name).ok_or_else(|| bad(name, "`predicate` must be a string"))?;
     let predicate = schema.admit(&name, record.pending(), || Some(place(0..line.len())))?;
-    record.finish(point, predicate);
+    record.finish(point, extent, predicate);
     Ok(())
 }
 

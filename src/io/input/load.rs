@@ -8,7 +8,7 @@ use std::sync::Arc;
 use elarsc_rules::{Dictionary, Id};
 
 use super::decode::is_plain;
-use super::{Collected, Feed, Habits, Lines, Pace, Reader, Record, Schema, unreadable};
+use super::{Collected, Entry, Feed, Habits, Lines, Pace, Reader, Record, Schema, unreadable};
 use crate::compiler::program::Program;
 use crate::diagnostics::{Diagnostic, codes, count};
 use crate::io::Progress;
@@ -34,9 +34,14 @@ impl Loader {
         for fact in &program.facts {
             let args: Vec<Id> =
                 fact.args.iter().map(|value| loader.dictionary.intern(value)).collect();
-            loader.collected.add(fact.time, Some(fact.predicate), &args);
+            loader.collected.add(Entry {
+                point: fact.time,
+                extent: fact.extent,
+                predicate: Some(fact.predicate),
+                args: &args,
+            });
         }
-        program.marks.iter().for_each(|&mark| loader.collected.add(Some(mark), None, &[]));
+        program.marks.iter().for_each(|&mark| loader.collected.add(Entry::mark(mark)));
         loader
     }
 
@@ -99,9 +104,7 @@ impl Loader {
         let (mut record, mut errors) = (Record::default(), 0);
         while errors < COUNTED_ERRORS {
             match reader.read(&mut self.schema, &mut self.dictionary, &mut record) {
-                Ok(true) => record
-                    .entries()
-                    .for_each(|(point, predicate, args)| collected.add(point, predicate, args)),
+                Ok(true) => record.entries().for_each(|entry| collected.add(entry)),
                 Ok(false) => break,
                 Err(error) => {
                     if let Some(binary) = reader.lines.if_binary() {
@@ -160,9 +163,7 @@ impl Loader {
             );
             let (mut part, mut record) = (Loader::empty(self.schema.clone()), Record::default());
             while reader.read(&mut part.schema, &mut part.dictionary, &mut record).ok()? {
-                record.entries().for_each(|(point, predicate, args)| {
-                    part.collected.add(point, predicate, args)
-                });
+                record.entries().for_each(|entry| part.collected.add(entry));
                 (part.schema.unused_names() == 0).then_some(())?;
             }
             Some(part)

@@ -26,7 +26,7 @@ pub(crate) use load::Loader;
 pub(crate) use pace::Pace;
 pub(crate) use program::read_program;
 pub(crate) use reader::Reader;
-pub(crate) use record::Record;
+pub(crate) use record::{Entry, Record};
 pub(crate) use schema::Schema;
 pub use table::{Dates, Decimal};
 pub(crate) use table::{Habits, parse_iso_timestamp};

@@ -1,7 +1,7 @@
 //! Reads the plain lines that make up nearly all of a fact file. It never reports an error: whatever
 //! it does not take goes to the full reader.
 
-use elarsc_rules::{Dictionary, Id, Number, RESERVED_WORDS};
+use elarsc_rules::{Dictionary, Extent, Id, Number, RESERVED_WORDS};
 
 use super::{Record, Schema};
 use crate::compiler::program::Point;
@@ -34,15 +34,23 @@ pub(super) fn read(
     let mut cursor = Cursor { line, at: 0 };
     while cursor.at < line.len() {
         let mut point = None;
+        let mut extent = cursor.change();
         if cursor.take(b'@') {
-            point = Some(Point::Index(cursor.digits(0, MOST_DIGITS)?));
-            // A digit after the period would make the time a decimal.
-            if cursor.peek() == b'.' && !line.get(cursor.at + 1).is_some_and(u8::is_ascii_digit) {
-                cursor.end_statement()?;
-                record.finish(point, None);
-                continue;
+            let first = Point::Index(cursor.digits(0, MOST_DIGITS)?);
+            point = Some(first);
+            if extent.is_none() && cursor.take(b'.') {
+                // A digit after the period would make the time a decimal.
+                (!cursor.peek().is_ascii_digit()).then_some(())?;
+                if !cursor.take(b'.') {
+                    while cursor.take(b' ') {}
+                    record.finish(point, None, None);
+                    continue;
+                }
+                extent = first.extent_to(Point::Index(cursor.digits(0, MOST_DIGITS)?)).ok()?;
             }
             cursor.take(b' ').then_some(())?;
+        } else if extent.is_some() {
+            return None;
         }
         let predicate = schema.id(cursor.word())?;
         if cursor.take(b'(') {
@@ -56,7 +64,9 @@ pub(super) fn read(
             cursor.take(b')').then_some(())?;
         }
         cursor.end_statement()?;
-        schema.fits(predicate, record.pending()).then(|| record.finish(point, Some(predicate)))?;
+        schema
+            .fits(predicate, record.pending())
+            .then(|| record.finish(point, extent, Some(predicate)))?;
     }
     Some(())
 }
@@ -72,6 +82,17 @@ impl<'a> Cursor<'a> {
         let is_there = self.peek() == byte;
         self.at += usize::from(is_there);
         is_there
+    }
+
+    #[inline]
+    fn change(&mut self) -> Option<Extent> {
+        let extent = match self.peek() {
+            b'+' => Extent::Onwards,
+            b'-' => Extent::Ends,
+            _ => return None,
+        };
+        self.at += 1;
+        Some(extent)
     }
 
     #[inline]

@@ -1,50 +1,85 @@
-use elarsc_rules::{Id, PredicateId};
+use elarsc_rules::{Extent, Facts, Id, Lasting, PredicateId, Time};
 
 use crate::compiler::program::Point;
 
 /// What one line or row says. It is taken whole or not at all.
 #[derive(Debug, Default)]
 pub(crate) struct Record {
-    entries: Vec<Entry>,
+    heads: Vec<Head>,
     /// The arguments of all its facts, and then those of the fact that is being read.
     pub ids: Vec<Id>,
 }
 
+/// An entry whose arguments end at an offset in the record's ids.
 #[derive(Clone, Copy, Debug)]
-struct Entry {
+struct Head {
     point: Option<Point>,
+    extent: Option<Extent>,
     predicate: Option<PredicateId>,
     end: usize,
+}
+
+/// A fact, or without a predicate only a time: a bare `@T.`, or a fact that is not used.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Entry<'a> {
+    /// `None` if it holds at every time point.
+    pub point: Option<Point>,
+    /// `None` if it holds at that point alone.
+    pub extent: Option<Extent>,
+    pub predicate: Option<PredicateId>,
+    pub args: &'a [Id],
+}
+
+impl Entry<'_> {
+    pub fn mark(point: Point) -> Entry<'static> {
+        Entry { point: Some(point), extent: None, predicate: None, args: &[] }
+    }
+
+    /// Adds its fact, if it has one, at the time that its point stands for.
+    #[inline]
+    pub fn push_to(self, facts: &mut Facts, time: Option<Time>) {
+        match (self.predicate, time.zip(self.extent)) {
+            (Some(predicate), None) => facts.push(time, predicate, self.args),
+            (Some(predicate), Some((time, extent))) => {
+                facts.push_lasting(Lasting { time, extent, predicate, row: self.args })
+            }
+            (None, _) => {}
+        }
+    }
 }
 
 impl Record {
     #[inline]
     pub fn clear(&mut self) {
-        self.entries.clear();
+        self.heads.clear();
         self.ids.clear();
     }
 
     /// The arguments that were pushed since the last entry.
     #[inline]
     pub fn pending(&self) -> &[Id] {
-        &self.ids[self.entries.last().map_or(0, |entry| entry.end)..]
+        &self.ids[self.heads.last().map_or(0, |head| head.end)..]
     }
 
-    /// Ends a fact. Without a predicate it only names its time: a bare `@T.`, or a fact that is not used.
+    /// Makes an entry of the pending arguments.
     #[inline]
-    pub fn finish(&mut self, point: Option<Point>, predicate: Option<PredicateId>) {
-        self.entries.push(Entry { point, predicate, end: self.ids.len() });
+    pub fn finish(
+        &mut self,
+        point: Option<Point>,
+        extent: Option<Extent>,
+        predicate: Option<PredicateId>,
+    ) {
+        self.heads.push(Head { point, extent, predicate, end: self.ids.len() });
     }
 
     #[inline]
-    pub fn entries(&self) -> impl Iterator<Item = (Option<Point>, Option<PredicateId>, &[Id])> {
+    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let mut start = 0;
-        self.entries.iter().map(move |entry| {
-            (
-                entry.point,
-                entry.predicate,
-                &self.ids[std::mem::replace(&mut start, entry.end)..entry.end],
-            )
+        self.heads.iter().map(move |&Head { point, extent, predicate, end }| Entry {
+            point,
+            extent,
+            predicate,
+            args: &self.ids[std::mem::replace(&mut start, end)..end],
         })
     }
 }

@@ -11,7 +11,7 @@ use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given, Report};
 use crate::compiler::program::Program;
 use crate::compiler::rewrite::{Timeline, rewrite};
-use crate::diagnostics::{Diagnostic, Error, codes};
+use crate::diagnostics::{Diagnostic, Error, codes, count};
 use crate::io::Progress;
 use crate::io::input::{Data, Loader, feeds};
 use crate::io::output::{Collector, Shown};
@@ -93,10 +93,14 @@ impl<'a> Job<'a> {
             || program.facts.iter().any(|fact| fact.time.is_some());
         let given = Given { predicates: collected.predicates().collect(), is_complete };
         let mut facts = collected.into_facts(program.clock);
-        diagnostics.extend(past_horizon(
-            facts.retime(|time| (time <= horizon).then_some(time)),
-            &program.clock.name(horizon),
-        ));
+        diagnostics.extend(stray_stops(facts.stray_stops()));
+        diagnostics.extend(past_horizon(facts.cut(horizon), &program.clock.name(horizon)));
+        if facts.has_lasting() && !skips_tables {
+            let target = options.target.as_deref().unwrap_or("chase");
+            facts = facts
+                .written_out(horizon)
+                .map_err(|refusal| checked.error(describe(refusal.into(), target, Vec::new)))?;
+        }
 
         let horizon_to_judge =
             if purpose == Purpose::Answers { Some(horizon) } else { known_horizon };
@@ -201,4 +205,12 @@ impl<'a> Job<'a> {
         self.checked
             .error(describe(failure, backend.name(), || self.execution(backend).able_targets()))
     }
+}
+
+fn stray_stops(stops: u64) -> Option<Diagnostic> {
+    (stops > 0).then(|| {
+        let message = format!("the data has {} with nothing to end", count(stops, "`-` line"));
+        Diagnostic::new(codes::STRAY_STOP, message)
+            .help("`-@7 p(a).` ends what an earlier `+@3 p(a).` started, and no other fact")
+    })
 }

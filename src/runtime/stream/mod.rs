@@ -7,13 +7,13 @@ mod premises;
 
 use std::sync::Arc;
 
-use elarsc_rules::{Answers, Dictionary, Failure, Id, MAX_TIME, PredicateId, Time};
+use elarsc_rules::{Answers, Dictionary, Failure, MAX_TIME, PredicateId, Time};
 
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
 use crate::compiler::program::{Clock, Point, Program};
 use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
-use crate::io::input::{Collected, Feed, Loader, Schema};
+use crate::io::input::{Collected, Entry, Feed, Loader, Schema};
 use crate::io::output::Shown;
 use crate::runtime::{Options, describe, past_horizon};
 use driver::Driver;
@@ -126,12 +126,8 @@ impl Stream {
 
     /// Takes a fact or a mark. The error says why it comes too late.
     #[inline]
-    pub fn add(
-        &mut self,
-        point: Option<Point>,
-        predicate: Option<PredicateId>,
-        args: &[Id],
-    ) -> Result<(), String> {
+    pub fn add(&mut self, entry: Entry<'_>) -> Result<(), String> {
+        let Entry { point, extent, predicate, .. } = entry;
         let lateness = self.options.lateness;
         match (&mut self.phase, point) {
             (Phase::Waiting(waiting), _) => {
@@ -156,11 +152,10 @@ impl Stream {
                         format!("it is {} behind the latest", count(lag, "time point")),
                     );
                 }
-                waiting.arrived.add(point, predicate, args);
-                if let (Phase::Waiting(waiting), clock) = (&self.phase, self.clock()) {
-                    self.closing =
-                        waiting.arrived.last(clock).unwrap_or(0).saturating_sub(lateness);
-                }
+                waiting.arrived.add(entry);
+                let (index, tick) = waiting.latest;
+                let stamped = tick.and_then(|tick| self.clock().time(Point::Tick(tick)));
+                self.closing = index.max(stamped).unwrap_or(0).saturating_sub(lateness);
             }
             (Phase::Running(_), None) => {
                 return late(
@@ -183,16 +178,15 @@ impl Stream {
                         ),
                     );
                 };
-                (self.last, self.closing) =
-                    (self.last.max(Some(time)), self.closing.max(time.saturating_sub(lateness)));
-                match predicate {
-                    Some(_) if self.horizon.is_some_and(|horizon| time > horizon) => {
-                        self.facts_past_horizon += 1
+                let end = self.program.clock.time(point.end_of(extent));
+                self.last = self.last.max(end);
+                self.closing = self.closing.max(time.saturating_sub(lateness));
+                let horizon = self.horizon.unwrap_or(Time::MAX);
+                if predicate.is_some() {
+                    self.facts_past_horizon += usize::from(end > Some(horizon));
+                    if time <= horizon {
+                        entry.push_to(self.input.open.entry(time).or_default(), Some(time));
                     }
-                    Some(predicate) => {
-                        self.input.open.entry(time).or_default().push(Some(time), predicate, args)
-                    }
-                    None => {}
                 }
             }
         }
@@ -264,10 +258,7 @@ impl Stream {
         collected.append(std::mem::take(&mut waiting.arrived));
         self.last = collected.last(clock);
         self.input.stored = collected.into_facts(clock);
-        self.facts_past_horizon += self
-            .input
-            .stored
-            .retime(|time| self.horizon.is_none_or(|horizon| time <= horizon).then_some(time));
+        self.facts_past_horizon += self.horizon.map_or(0, |horizon| self.input.stored.cut(horizon));
 
         let premises = Premises {
             program: &self.program,

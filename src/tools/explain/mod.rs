@@ -14,7 +14,7 @@ use elarsc_rules::{PredicateId, dependencies};
 
 use crate::compiler::rewrite::{Timeline, lean_rules};
 use crate::diagnostics::{Diagnostic, Error, codes, nearest};
-use crate::io::input::{Habits, Lines, Pace, Reader, Record, Schema};
+use crate::io::input::{Entry, Habits, Lines, Pace, Reader, Record, Schema};
 use crate::runtime::batch::Job;
 use matcher::Matcher;
 use model::{Ground, Model};
@@ -90,8 +90,10 @@ fn read_goal(job: &Job<'_>, fact: &str, model: &mut Model) -> Result<Ground, Dia
         return Err(usage(format!("the program has no predicate `{name}`"))
             .help(meant.map_or(example.to_owned(), |meant| format!("did you mean `{meant}`?"))));
     }
-    let [(point, Some(predicate), args)] = record.entries().collect::<Vec<_>>()[..] else {
-        return Err(usage("this is not one fact".to_owned()).help(example));
+    let [Entry { point, extent: None, predicate: Some(predicate), args }] =
+        record.entries().collect::<Vec<_>>()[..]
+    else {
+        return Err(usage("this is not one fact at one time point".to_owned()).help(example));
     };
     let (clock, horizon) = (job.program.clock, job.problem.horizon);
     let time = point

@@ -54,7 +54,7 @@ impl<'a> Row<'a> {
                 Err(fault) => outcome = outcome.and_then(|_| Err(self.error(cell, column, fault))),
             }
         }
-        outcome.map(|point| record.finish(point, Some(self.table.input.predicate)))
+        outcome.map(|point| record.finish(point, None, Some(self.table.input.predicate)))
     }
 
     /// `None` for a row that holds no data.

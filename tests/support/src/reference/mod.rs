@@ -7,7 +7,7 @@ pub(crate) mod variables;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use elarsc_grammar::ast::{Atom, Literal, LiteralKind, Rule, Statement, When};
+use elarsc_grammar::ast::{Atom, Interval, Literal, LiteralKind, Rule, Statement, When};
 use elarsc_grammar::{parse_body, parse_program};
 
 use satisfy::{Facts, World};
@@ -22,6 +22,7 @@ type Identity = (usize, String, Match, Vec<i64>);
 /// A program with its facts.
 pub struct Reference<'s> {
     pub(crate) rules: Vec<Rule<'s>>,
+    intervals: Vec<Interval<'s>>,
     queries: BTreeSet<&'s str>,
     shown: BTreeSet<&'s str>,
     /// The last time point of its own timeline.
@@ -49,6 +50,7 @@ impl<'s> Reference<'s> {
         assert!(errors.is_empty(), "{errors:?}");
         let mut reference = Reference {
             rules: Vec::new(),
+            intervals: Vec::new(),
             queries: BTreeSet::new(),
             shown: BTreeSet::new(),
             horizon: 0,
@@ -67,6 +69,10 @@ impl<'s> Reference<'s> {
                 }
                 Statement::Mark(point) => {
                     reference.horizon = reference.horizon.max(time(&point, &Match::new()))
+                }
+                Statement::Interval(interval) => {
+                    reference.horizon = reference.horizon.max(time(&interval.last, &Match::new()));
+                    reference.intervals.push(interval)
                 }
                 Statement::Horizon(point) => stated = Some(time(&point, &Match::new())),
                 Statement::Tick(_) | Statement::Input(_) => {
@@ -139,6 +145,15 @@ impl<'s> Reference<'s> {
         nulls: &mut BTreeMap<Identity, usize>,
     ) -> Result<Facts, TooBig> {
         let mut facts = Facts::new();
+        let nothing = Match::new();
+        for Interval { first, last, atom } in &self.intervals {
+            let row: Vec<Value> =
+                atom.args.iter().map(|arg| evaluate(arg, &nothing).unwrap().unwrap()).collect();
+            let first = time(first, &nothing).max(*timeline.start());
+            for time in first..=time(last, &nothing).min(*timeline.end()) {
+                facts.entry((time, atom.name.node.to_owned())).or_default().insert(row.clone());
+            }
+        }
         loop {
             let before = facts.clone();
             let world =
