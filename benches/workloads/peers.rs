@@ -62,16 +62,24 @@ fn nemo(program: &str, folder: &Path, exports: bool) -> Option<f64> {
     time(&engine, arguments, folder)
 }
 
+/// Without the rules that only serve to write results.
+fn vlog(engine: &Path, folder: &Path) -> Option<f64> {
+    let rules = fs::read_to_string(folder.join("rules.dlog")).unwrap();
+    let kept = rules.split_inclusive('\n').filter(|line| !line.starts_with("result_"));
+    fs::write(folder.join("rules.dlog"), kept.collect::<String>()).unwrap();
+    time(
+        engine,
+        &["mat", "--restrictedChase", "0", "--edb", "edb.conf", "--rules", "rules.dlog"],
+        folder,
+    )
+}
+
 /// The seconds that an engine takes on what elarsc emits for it, if its answers are right.
 pub fn time_peer(workload: &Workload, target: &str, counts: &str) -> Option<f64> {
     let (engine, folder) = (locate(target)?, emit(workload, target)?);
     let seconds = match target {
         "nemo" => nemo(&fs::read_to_string(folder.join("program.rls")).unwrap(), &folder, false),
-        _ => time(
-            &engine,
-            &["mat", "--restrictedChase", "0", "--edb", "edb.conf", "--rules", "rules.dlog"],
-            &folder,
-        ),
+        _ => vlog(&engine, &folder),
     }?;
     assert_eq!(
         workload.try_run(&format!("--target {target} --timeout 3min"))?.output,

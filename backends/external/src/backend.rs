@@ -1,17 +1,19 @@
 //! What all external engines have in common: files in, a process, files out.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use elarsc_rules::{
     Answers, Backend, Capabilities, Dictionary, EmittedFile, Facts, Failure, Problem, Request,
     Statistics,
 };
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Identity};
 use crate::job::Job;
 use crate::names::Names;
-use crate::process::{self, Invocation};
+use crate::process::{self, Invocation, Probe};
 use crate::results::read_results;
 use crate::tokens::Tokens;
 use crate::{nemo, rdfox, vlog};
@@ -24,39 +26,59 @@ const ENGINES: [&dyn Engine; 4] = [&nemo::Nemo, &vlog::VLOG, &vlog::GLOG, &rdfox
 pub struct External {
     engine: &'static dyn Engine,
     program: Option<PathBuf>,
+    /// Asking a program what it is takes time, and a stream runs it at each time point.
+    found: OnceLock<(PathBuf, Identity)>,
 }
 
 impl External {
     /// Every engine, to be looked for on `PATH`.
     pub fn all() -> impl Iterator<Item = External> {
-        ENGINES.into_iter().map(|engine| External { engine, program: None })
+        ENGINES.into_iter().map(|engine| External { engine, program: None, found: OnceLock::new() })
     }
 
     /// The same engine, run from this program if one is given.
     pub fn at(self, program: Option<PathBuf>) -> External {
-        External { program, ..self }
+        External { program, found: OnceLock::new(), ..self }
     }
 
     /// The program that would be run.
     pub fn locate(&self) -> Result<PathBuf, Failure> {
-        let found = match &self.program {
-            Some(program) => which::which(program).ok(),
-            None => self
-                .engine
-                .programs()
-                .iter()
-                .flat_map(|name| which::which_all(name).into_iter().flatten())
-                .find(|program| self.engine.is_usable(program)),
-        };
-        // It runs in another folder. Links stay as they are: a virtual environment depends on that.
-        found
-            .and_then(|program| std::path::absolute(program).ok())
-            .ok_or_else(|| Failure::EngineMissing(self.engine.how_to_install().to_owned()))
+        self.find(&Arc::default()).map(|(program, _)| program.clone())
     }
 
     /// Its version, if it can be found and tells.
     pub fn version(&self) -> Option<String> {
-        self.engine.version(&self.locate().ok()?)
+        self.find(&Arc::default()).ok()?.1.version.clone()
+    }
+
+    /// The first program that can run it. If there is none, one that is too old is named.
+    fn find(&self, interrupt: &Arc<AtomicBool>) -> Result<&(PathBuf, Identity), Failure> {
+        if let Some(found) = self.found.get() {
+            return Ok(found);
+        }
+        let mut refusal = None;
+        for program in self.candidates() {
+            match self.engine.identify(&Probe { program: &program, interrupt }) {
+                Ok(identity) => return Ok(self.found.get_or_init(|| (program, identity))),
+                Err(Failure::Interrupted) => return Err(Failure::Interrupted),
+                Err(Failure::EngineMissing(_)) if self.program.is_none() => {}
+                Err(failure) => refusal = refusal.or(Some(failure)),
+            }
+        }
+        Err(refusal
+            .unwrap_or_else(|| Failure::EngineMissing(self.engine.how_to_install().to_owned())))
+    }
+
+    fn candidates(&self) -> impl Iterator<Item = PathBuf> {
+        let programs: Vec<PathBuf> = match &self.program {
+            Some(program) => which::which(program).into_iter().collect(),
+            None => {
+                let on_path = |name| which::which_all(name).into_iter().flatten();
+                self.engine.programs().iter().flat_map(on_path).collect()
+            }
+        };
+        // It runs in another folder. Links stay as they are: a virtual environment depends on that.
+        programs.into_iter().filter_map(|program| std::path::absolute(program).ok())
     }
 
     /// How far it was tested.
@@ -89,20 +111,18 @@ impl Backend for External {
             let quote = |arg: String| if arg.contains(' ') { format!("'{arg}'") } else { arg };
             format!(
                 "    {program} {}\n",
-                self.engine
-                    .arguments(Path::new(program))
-                    .into_iter()
-                    .map(quote)
-                    .collect::<Vec<_>>()
-                    .join(" ")
+                self.engine.arguments(program).into_iter().map(quote).collect::<Vec<_>>().join(" ")
             )
         };
         let commands: Vec<String> = self.engine.programs().iter().take(2).map(command).collect();
         let results = job.outputs().map(|output| {
             format!("    {}\n", self.engine.result_file(job.names.predicate(output)))
         });
+        let end_mark = self.engine.result_format().end_mark.map_or_else(String::new, |mark| {
+            format!("A file is complete only if its last line is made of `{mark}`.\n")
+        });
         let text = format!(
-            "Run this in this folder:\n\n{}\nThe results are then in:\n\n{}\nA predicate that depends on time has the time as its last column, or its bits as its last columns.\nvalues.txt says which value each token stands for.\n",
+            "Run this in this folder:\n\n{}\nThe results are then in:\n\n{}\nA predicate that depends on time has the time as its last column, or its bits as its last columns.\n{end_mark}values.txt says which value each token stands for.\n",
             commands.join("\nor:\n\n"),
             results.collect::<String>(),
         );
@@ -119,7 +139,7 @@ impl Backend for External {
         request: &Request,
         answers: &mut dyn Answers,
     ) -> Result<Statistics, Failure> {
-        let program = self.locate()?;
+        let (program, identity) = self.find(&request.interrupt)?;
         let unwritable = |error: std::io::Error| {
             Failure::EngineFailed(format!("its temporary folder could not be written: {error}"))
         };
@@ -134,29 +154,19 @@ impl Backend for External {
         }
 
         let finished = process::run(
-            &Invocation { args: self.engine.arguments(&program), program },
+            &Invocation { program: program.clone(), args: self.engine.arguments(identity.acts_as) },
             folder.path(),
             request,
         )?;
-        if !finished.status.success() || self.engine.has_complained(&finished, folder.path()) {
+        if !finished.status.success() || self.engine.has_complained(&finished) {
             return Err(finished.failure("it reported an error"));
         }
         let mut facts = Facts::default();
         for output in job.outputs().collect::<Vec<_>>() {
             let file = self.engine.result_file(job.names.predicate(output));
-            let text = match (fs::read(folder.path().join(&file)), self.engine.result_format()) {
-                (Err(error), format)
-                    if error.kind() == std::io::ErrorKind::NotFound && format.omits_empty_files =>
-                {
-                    continue;
-                }
-                (Err(error), _) => {
-                    return Err(
-                        finished.failure(&format!("its result {file} could not be read ({error})"))
-                    );
-                }
-                (Ok(text), _) => text,
-            };
+            let text = fs::read(folder.path().join(&file)).map_err(|error| {
+                finished.failure(&format!("its result {file} could not be read ({error})"))
+            })?;
             read_results(
                 &text,
                 self.engine.result_format(),
@@ -168,15 +178,16 @@ impl Backend for External {
         }
         answers.accept(&facts.batches().collect::<Vec<_>>(), job.tokens.dictionary())?;
         let mut statistics = Statistics::default();
-        (statistics.peak_memory, statistics.process_time) =
-            (Some(finished.peak_memory), Some(finished.elapsed));
+        statistics.peak_memory = Some(finished.peak_memory);
+        statistics.process_time = Some(finished.elapsed);
         Ok(statistics)
     }
 }
 
 /// Counts the rows of a result file of an engine, for fuzzing its reader.
 pub fn check_results(engine: &External, text: &[u8], arity: usize) -> Result<usize, String> {
-    let (mut rows, mut tokens) = (0, Tokens::new(engine.engine.spelling(), Dictionary::default()));
+    let mut rows = 0;
+    let mut tokens = Tokens::new(engine.engine.spelling(), Dictionary::default());
     read_results(text, engine.engine.result_format(), arity, &mut tokens, |_| rows += 1)
         .map(|()| rows)
 }

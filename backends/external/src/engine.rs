@@ -1,13 +1,19 @@
 //! What differs from one external engine to the next.
 
-use std::path::Path;
-
-use elarsc_rules::{Capabilities, EmittedFile};
+use elarsc_rules::{Capabilities, EmittedFile, Failure};
 
 use crate::job::Job;
-use crate::process::Finished;
+use crate::process::{Finished, Probe};
 use crate::results::ResultFormat;
 use crate::tokens::Spelling;
+
+/// What a program is, whatever its file is called.
+#[derive(Clone)]
+pub struct Identity {
+    /// One of [`Engine::programs`].
+    pub acts_as: &'static str,
+    pub version: Option<String>,
+}
 
 pub trait Engine: Sync {
     fn name(&self) -> &'static str;
@@ -22,16 +28,13 @@ pub trait Engine: Sync {
     /// The names under which to look for it, the preferred one first.
     fn programs(&self) -> &'static [&'static str];
 
-    /// Whether a program of one of those names can run it.
-    fn is_usable(&self, _program: &Path) -> bool {
-        true
+    /// Asks a program what it is. It fails if that cannot run this engine's files.
+    fn identify(&self, _probe: &Probe<'_>) -> Result<Identity, Failure> {
+        Ok(Identity { acts_as: self.programs()[0], version: None })
     }
 
-    fn arguments(&self, program: &Path) -> Vec<String>;
-
-    fn version(&self, _program: &Path) -> Option<String> {
-        None
-    }
+    /// For a program that acts as this one of [`Self::programs`].
+    fn arguments(&self, acts_as: &str) -> Vec<String>;
 
     fn how_to_install(&self) -> &'static str;
 
@@ -39,7 +42,7 @@ pub trait Engine: Sync {
     fn status(&self) -> &'static str;
 
     /// Whether it reported an error although it exited with 0.
-    fn has_complained(&self, _finished: &Finished, _folder: &Path) -> bool {
+    fn has_complained(&self, _finished: &Finished) -> bool {
         false
     }
 

@@ -4,6 +4,7 @@
 
 mod backend;
 mod engine;
+mod environment;
 mod job;
 mod names;
 mod nemo;

@@ -1,22 +1,31 @@
 //! Nemo, as the command `nmo` or as the Python package `nemo-python`.
 
-use std::path::Path;
-
 use elarsc_rules::{
-    Aggregate, Atom, Capabilities, EmittedFile, Function, Literal, LiteralKind, Rule, Term,
+    Aggregate, Atom, Capabilities, EmittedFile, Failure, Function, Literal, LiteralKind, Rule, Term,
 };
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Identity};
 use crate::job::Job;
-use crate::process::ask;
+use crate::process::Probe;
 use crate::results::{PLAIN_CSV, ResultFormat};
 use crate::syntax::{self, expression, join};
 use crate::tokens::Spelling;
 
+/// The faults that are worked round are those of this release. Earlier ones may have others.
+const LEAST_VERSION: [u64; 3] = [0, 10, 1];
+
+/// Fails without the package. One that is merely on the path has no version.
+const DESCRIBE_PACKAGE: &str = "import importlib.util as u, importlib.metadata as m, sys; \
+    u.find_spec('nmo_python') or sys.exit(1); \
+    print('nemo-python', *[d.version for d in m.distributions(name='nemo-python')][:1])";
+
 pub struct Nemo;
 
-fn is_python(program: &Path) -> bool {
-    program.file_name().is_some_and(|name| name.to_string_lossy().starts_with("python"))
+/// The numbers of the last word, as in `nemo-cli 0.10.1-dev`.
+fn release(description: &str) -> Option<[u64; 3]> {
+    let word = description.lines().next()?.split(' ').next_back()?;
+    let mut numbers = word.split(|letter: char| !letter.is_ascii_digit()).map(str::parse);
+    Some([numbers.next()?.ok()?, numbers.next()?.ok()?, numbers.next()?.ok()?])
 }
 
 impl Engine for Nemo {
@@ -62,30 +71,35 @@ impl Engine for Nemo {
         &["nmo", "python3", "python"]
     }
 
-    fn is_usable(&self, program: &Path) -> bool {
-        !is_python(program)
-            || ask(
-                program,
-                &["-c", "import importlib.util as u, sys; sys.exit(not u.find_spec('nmo_python'))"],
-            )
-            .is_some()
+    fn identify(&self, probe: &Probe<'_>) -> Result<Identity, Failure> {
+        let program = probe.program.display();
+        let mut identity = Identity { acts_as: "nmo", version: probe.ask(&["--version"])? };
+        if identity.version.as_ref().is_some_and(|answer| answer.starts_with("Python ")) {
+            let package = probe.ask(&["-c", DESCRIBE_PACKAGE])?.ok_or_else(|| {
+                Failure::EngineMissing(format!(
+                    "{program} lacks the package; {}",
+                    self.how_to_install()
+                ))
+            })?;
+            identity = Identity { acts_as: "python3", version: Some(package) };
+        }
+        match &identity.version {
+            Some(version) if release(version).is_some_and(|release| release < LEAST_VERSION) => {
+                let least = join(LEAST_VERSION, ".", |number| number.to_string());
+                Err(Failure::EngineFailed(format!(
+                    "{program} runs {version}, but {least} or later is needed"
+                )))
+            }
+            _ => Ok(identity),
+        }
     }
 
-    fn arguments(&self, program: &Path) -> Vec<String> {
-        let arguments = if is_python(program) {
-            "nemo_driver.py"
-        } else {
-            "-q --report none -o -D results program.rls"
+    fn arguments(&self, acts_as: &str) -> Vec<String> {
+        let arguments = match acts_as {
+            "nmo" => "-q --report none -o -D results program.rls",
+            _ => "nemo_driver.py",
         };
         arguments.split(' ').map(str::to_owned).collect()
-    }
-
-    fn version(&self, program: &Path) -> Option<String> {
-        let of_package = [
-            "-c",
-            "import importlib.metadata as m; print('nemo-python', m.version('nemo-python'))",
-        ];
-        ask(program, if is_python(program) { &of_package } else { &["--version"] })
     }
 
     fn how_to_install(&self) -> &'static str {

@@ -4,10 +4,14 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use elarsc_rules::{Failure, Request};
 use wait4::Wait4;
+
+use crate::environment::anchored_paths;
 
 const LONGEST_NAP: Duration = Duration::from_millis(20);
 /// How much of each of the engine's output streams is kept, from the end.
@@ -58,20 +62,17 @@ pub fn run(invocation: &Invocation, folder: &Path, request: &Request) -> Result<
     };
     let started = Instant::now();
     // Files, unlike pipes, never fill up and are never held open by a stray grandchild.
-    let (stdout, stderr) = tempfile::tempfile()
-        .and_then(|stdout| Ok((stdout, tempfile::tempfile()?)))
-        .map_err(unstartable)?;
+    let stdout = tempfile::tempfile().map_err(unstartable)?;
+    let stderr = tempfile::tempfile().map_err(unstartable)?;
     let mut child = spawn(invocation, folder, &stdout, &stderr).map_err(unstartable)?;
     let failure = loop {
         match (child.try_wait4(), request.timeout) {
             (Ok(Some(exit)), _) => {
                 kill_group(&child);
-                let (stdout, stderr) =
-                    (tail(stdout).map_err(unstartable)?, tail(stderr).map_err(unstartable)?);
                 return Ok(Finished {
                     status: exit.status,
-                    stdout,
-                    stderr,
+                    stdout: tail(stdout).map_err(unstartable)?,
+                    stderr: tail(stderr).map_err(unstartable)?,
                     peak_memory: exit.rusage.maxrss,
                     elapsed: started.elapsed(),
                 });
@@ -91,17 +92,32 @@ pub fn run(invocation: &Invocation, folder: &Path, request: &Request) -> Result<
     Err(failure)
 }
 
-/// What a program prints when it is asked a quick question, if it succeeds.
-pub fn ask(program: &Path, args: &[&str]) -> Option<String> {
-    let mut request = Request::default();
-    request.timeout = Some(PROBE_TIMEOUT);
-    let invocation = Invocation {
-        program: program.to_owned(),
-        args: args.iter().map(|&arg| arg.to_owned()).collect(),
-    };
-    // An empty folder, since Python would import modules from it.
-    let finished = run(&invocation, tempfile::tempdir().ok()?.path(), &request).ok()?;
-    finished.status.success().then(|| finished.stdout.trim().to_owned())
+/// A program to which quick questions are put.
+pub struct Probe<'a> {
+    pub program: &'a Path,
+    pub interrupt: &'a Arc<AtomicBool>,
+}
+
+impl Probe<'_> {
+    /// What it prints, if it succeeds. Only an interruption is an error.
+    pub fn ask(&self, args: &[&str]) -> Result<Option<String>, Failure> {
+        let mut request = Request::default();
+        request.timeout = Some(PROBE_TIMEOUT);
+        request.interrupt = self.interrupt.clone();
+        let invocation = Invocation {
+            program: self.program.to_owned(),
+            args: args.iter().map(|&arg| arg.to_owned()).collect(),
+        };
+        // An empty folder, since Python would import modules from it.
+        let Ok(folder) = tempfile::tempdir() else { return Ok(None) };
+        match run(&invocation, folder.path(), &request) {
+            Ok(finished) if finished.status.success() => {
+                Ok(Some(finished.stdout.trim().to_owned()))
+            }
+            Err(Failure::Interrupted) => Err(Failure::Interrupted),
+            _ => Ok(None),
+        }
+    }
 }
 
 fn spawn(
@@ -114,6 +130,7 @@ fn spawn(
     command
         .args(&invocation.args)
         .current_dir(folder)
+        .envs(anchored_paths())
         .stdin(Stdio::null())
         .stdout(stdout.try_clone()?)
         .stderr(stderr.try_clone()?);
@@ -123,13 +140,16 @@ fn spawn(
 }
 
 /// An engine may be a script, whose children must end with it.
+#[cfg(unix)]
 fn kill_group(child: &Child) {
-    #[cfg(unix)]
     let _ = rustix::process::kill_process_group(
         rustix::process::Pid::from_child(child),
         rustix::process::Signal::KILL,
     );
 }
+
+#[cfg(not(unix))]
+fn kill_group(_: &Child) {}
 
 /// Asks a process to end, so that it can stop its own engine and tidy up, and waits until it has.
 pub fn terminate(child: &mut Child) {

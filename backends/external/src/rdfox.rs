@@ -1,13 +1,12 @@
 //! RDFox 7, written from its manual: it needs a licence, and this code has not been run on it.
 //!
 //! RDFox's tables have at most four columns, so a fact is a node with a property for each argument.
-//! `SKOLEM` makes that node from the fact, and makes a null from its rule and frontier.
-
-use std::path::Path;
+//! `SKOLEM` makes that node from the fact. Its labels encode their arguments, and so would grow along
+//! a chain of nulls. A null is therefore an IRI with the hash of its rule and frontier.
 
 use elarsc_rules::{
     Aggregate, Atom, Capabilities, Comparison, EmittedFile, Literal, LiteralKind, PredicateId,
-    Rule, Term, Var,
+    Rule, Skolem, Term, Var,
 };
 
 use crate::engine::Engine;
@@ -18,6 +17,11 @@ use crate::syntax::{self, expression, join};
 use crate::tokens::Spelling;
 
 const NAMESPACE: &str = "urn:elarsc:";
+/// How the local name of a null starts, which that of no token does.
+const NULL: &str = "null_";
+/// The manual does not say that writes are checked. So a query without answers follows each result,
+/// and its header marks the end.
+const END: &str = "?end";
 const ERROR_LINES: [&str; 3] = ["Error:", "An error occurred", "Stopping shell evaluation"];
 
 pub struct RdFox;
@@ -38,7 +42,7 @@ impl Engine for RdFox {
     }
 
     fn spelling(&self) -> Spelling {
-        Spelling { has_integers: true, is_null: |field| field.starts_with(b"_:") }
+        Spelling { has_integers: true, is_null: |field| field.starts_with(NULL.as_bytes()) }
     }
 
     fn files(&self, job: &Job<'_>) -> Vec<EmittedFile> {
@@ -49,6 +53,10 @@ impl Engine for RdFox {
         let mut files = vec![
             EmittedFile::new("program.dlog", format!("{prefix}{rules}")),
             EmittedFile::new("data.ttl", data(job)),
+            EmittedFile::new(
+                "end.rq",
+                format!("{prefix}SELECT {END} WHERE {{ ?fact e:end {END} }}\n"),
+            ),
         ];
         let mut script = String::from(
             "set on-error stop\ndstore create default\nimport data.ttl\nimport program.dlog\n\
@@ -65,7 +73,10 @@ impl Engine for RdFox {
                 join(columns, " ", |column| format!("?a{column}"))
             );
             files.push(EmittedFile::new(format!("{name}.rq"), query));
-            script += &format!("set output \"{}\"\nanswer {name}.rq\n", self.result_file(name));
+            script += &format!(
+                "set output \"{}\"\nanswer {name}.rq\nanswer end.rq\n",
+                self.result_file(name)
+            );
         }
         files.push(EmittedFile::new("run.rdfox", script + "set output out\n"));
         files
@@ -75,7 +86,7 @@ impl Engine for RdFox {
         &["RDFox"]
     }
 
-    fn arguments(&self, _: &Path) -> Vec<String> {
+    fn arguments(&self, _: &str) -> Vec<String> {
         ["sandbox", ".", "set on-error stop", "exec run.rdfox", "quit"].map(str::to_owned).into()
     }
 
@@ -87,7 +98,7 @@ impl Engine for RdFox {
         "written from its manual; has not been run on RDFox itself"
     }
 
-    fn has_complained(&self, finished: &Finished, _: &Path) -> bool {
+    fn has_complained(&self, finished: &Finished) -> bool {
         finished
             .stdout
             .lines()
@@ -100,7 +111,7 @@ impl Engine for RdFox {
     }
 
     fn result_format(&self) -> ResultFormat {
-        ResultFormat { separator: b'\t', has_header: true, omits_empty_files: false, unwrap }
+        ResultFormat { separator: b'\t', has_header: true, end_mark: Some(END), unwrap }
     }
 }
 
@@ -149,14 +160,7 @@ impl Printer<'_> {
         let mut body: Vec<String> =
             rule.body.iter().map(|literal| self.literal(literal, &mut bound)).collect();
         if let Some(skolem) = &rule.skolem {
-            let frontier: Vec<Term> = skolem.frontier.iter().copied().map(Term::Var).collect();
-            for (position, &null) in skolem.existentials.iter().enumerate() {
-                body.push(self.skolem(
-                    &format!("null:{:x}:{position}", skolem.seed),
-                    &frontier,
-                    &self.term(&Term::Var(null)),
-                ));
-            }
+            body.extend((0..skolem.existentials.len()).map(|position| self.null(skolem, position)));
         }
         let head = join(&rule.head, ", ", |atom| {
             let (node, triples) = self.triples(atom);
@@ -168,6 +172,16 @@ impl Printer<'_> {
             triples
         });
         format!("{head} :-\n    {} .", body.join(",\n    "))
+    }
+
+    /// Values are integers and IRIs without spaces, so different frontiers give different texts.
+    fn null(&self, skolem: &Skolem, position: usize) -> String {
+        let variable = |var: Var| self.term(&Term::Var(var));
+        let frontier =
+            join(&skolem.frontier, "", |&var| format!(", \" \", STR({})", variable(var)));
+        let digest = format!("SHA256(CONCAT(\"{:x}:{position}\"{frontier}))", skolem.seed);
+        let null = variable(skolem.existentials[position]);
+        format!("BIND(IRI(CONCAT(\"{NAMESPACE}{NULL}\", {digest})) AS {null})")
     }
 
     fn skolem(&self, tag: &str, args: &[Term], result: &str) -> String {

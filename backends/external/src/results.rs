@@ -8,18 +8,14 @@ use crate::tokens::Tokens;
 pub struct ResultFormat {
     pub separator: u8,
     pub has_header: bool,
-    /// Whether the engine writes no file for a predicate without facts.
-    pub omits_empty_files: bool,
+    /// What each field of the last line is, for an engine that may not notice when a write fails.
+    pub end_mark: Option<&'static str>,
     /// The token in a field.
     pub unwrap: fn(&[u8]) -> &[u8],
 }
 
-pub const PLAIN_CSV: ResultFormat = ResultFormat {
-    separator: b',',
-    has_header: false,
-    omits_empty_files: false,
-    unwrap: |field| field,
-};
+pub const PLAIN_CSV: ResultFormat =
+    ResultFormat { separator: b',', has_header: false, end_mark: None, unwrap: |field| field };
 
 /// Calls `accept` with each row. The error says what is wrong with the file.
 pub fn read_results(
@@ -29,9 +25,9 @@ pub fn read_results(
     tokens: &mut Tokens,
     mut accept: impl FnMut(&[Id]),
 ) -> Result<(), String> {
-    if text.last().map_or(format.has_header, |&last| last != b'\n') {
-        return Err("is cut off".to_owned());
-    }
+    let text = without_end_mark(text, format)
+        .filter(|text| text.last().map_or(!format.has_header, |&last| last == b'\n'))
+        .ok_or("is cut off; is the disk full?")?;
     let mut row = Vec::new();
     for (line, number) in
         text.split_inclusive(|&byte| byte == b'\n').zip(1..).skip(format.has_header.into())
@@ -52,4 +48,13 @@ pub fn read_results(
         accept(&row);
     }
     Ok(())
+}
+
+/// `None` if the mark is missing.
+fn without_end_mark(text: &[u8], format: ResultFormat) -> Option<&[u8]> {
+    let Some(mark) = format.end_mark else { return Some(text) };
+    let lines = text.strip_suffix(b"\n")?;
+    let last_start = lines.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+    let mut fields = lines[last_start..].trim_ascii_end().split(|&byte| byte == format.separator);
+    fields.all(|field| field == mark.as_bytes()).then(|| &text[..last_start])
 }

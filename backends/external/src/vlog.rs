@@ -1,7 +1,5 @@
 //! VLog, and its fork GLog, both under `mat` with the skolem chase: their other modes lose facts.
 
-use std::path::Path;
-
 use elarsc_rules::{Atom, Capabilities, EmittedFile, Literal, LiteralKind, Term};
 
 use crate::engine::Engine;
@@ -29,9 +27,8 @@ pub const GLOG: VLog = VLog {
     status: "tested with commit 69d4842",
 };
 
-/// No file means no facts, so a run that wrote nothing would pass for one without answers. This
-/// predicate always has a fact.
-const PROOF_OF_WORK: &str = "finished";
+/// The constant in the last row of each result.
+const END: &str = "end";
 
 impl Engine for VLog {
     fn name(&self) -> &'static str {
@@ -85,12 +82,9 @@ impl Engine for VLog {
                 join(&rule.body, ", ", literal)
             )
         });
-        let rules = format!(
-            "{rules}\n// shows that the run got to write its results\n{PROOF_OF_WORK}(X) :- started(X)\n"
-        );
         files.extend([
             EmittedFile::new("edb.conf", configuration),
-            EmittedFile::new("rules.dlog", rules),
+            EmittedFile::new("rules.dlog", rules + &result_rules(job)),
         ]);
         files
     }
@@ -99,7 +93,7 @@ impl Engine for VLog {
         self.programs
     }
 
-    fn arguments(&self, _: &Path) -> Vec<String> {
+    fn arguments(&self, _: &str) -> Vec<String> {
         let arguments = "mat --restrictedChase 0 --edb edb.conf --rules rules.dlog --storemat_path out --storemat_format csv --logLevel error";
         arguments.split(' ').map(str::to_owned).collect()
     }
@@ -112,17 +106,38 @@ impl Engine for VLog {
         self.status
     }
 
-    fn has_complained(&self, finished: &Finished, folder: &Path) -> bool {
-        finished.stderr.contains("ERROR") || !folder.join(self.result_file(PROOF_OF_WORK)).exists()
+    fn has_complained(&self, finished: &Finished) -> bool {
+        finished.stderr.contains("ERROR")
     }
 
     fn result_file(&self, name: &str) -> String {
-        format!("out/{name}")
+        format!("out/result_{name}")
     }
 
     fn result_format(&self) -> ResultFormat {
-        ResultFormat { omits_empty_files: true, ..PLAIN_CSV }
+        ResultFormat { end_mark: Some(END), ..PLAIN_CSV }
     }
+}
+
+/// VLog does not check its writes, so each output is copied to a predicate that ends in a mark.
+///
+/// It writes rows in the order of their derivation, and nothing after a write has failed. A rule that
+/// never fires puts the copy in a later stratum than the output, so all rows come in one step.
+fn result_rules(job: &Job<'_>) -> String {
+    let mut text =
+        format!("\n// results: each ends in a row of `{END}`\nresult_due(X) :- started(X)\n");
+    for output in job.outputs() {
+        let name = job.names.predicate(output);
+        let arity = job.problem.rules.predicate(output).arity;
+        let row = join(1..=arity, ",", |column| format!("X{column}"));
+        let mark = vec![END; arity].join(",");
+        text += &format!(
+            "result_{name}({row}) :- never_{arity}({row}), ~{name}({row})\n\
+             result_{name}({row}) :- {name}({row})\n\
+             result_{name}({mark}) :- result_due(X)\n"
+        );
+    }
+    text
 }
 
 fn atom(atom: &Atom, variables: &[String], job: &Job<'_>) -> String {
@@ -136,7 +151,7 @@ fn atom(atom: &Atom, variables: &[String], job: &Job<'_>) -> String {
 #[cfg(test)]
 mod tests {
     use std::fs;
-    use std::path::PathBuf;
+    use std::path::{Path, PathBuf};
     use std::process::ExitStatus;
     use std::time::Duration;
 
@@ -157,15 +172,13 @@ mod tests {
             let mut tokens = Tokens::new(VLOG.spelling(), Dictionary::default());
             let [incidents, opened] = ["incident", "opened"].map(|name| {
                 // The recording's constants lack the prefix of our tokens.
-                let text = fs::read_to_string(run.join(VLOG.result_file(name)))
+                let text = fs::read_to_string(run.join("out").join(name))
                     .unwrap()
                     .replace(",b", ",c_b")
                     .replace(",t", ",n");
                 let mut nulls: Vec<Id> = Vec::new();
-                read_results(text.as_bytes(), VLOG.result_format(), 2, &mut tokens, |row| {
-                    nulls.push(row[0])
-                })
-                .unwrap();
+                read_results(text.as_bytes(), PLAIN_CSV, 2, &mut tokens, |row| nulls.push(row[0]))
+                    .unwrap();
                 nulls.sort();
                 nulls.dedup();
                 nulls
@@ -184,7 +197,7 @@ mod tests {
             let mut tokens = Tokens::new(VLOG.spelling(), Dictionary::default());
             let outcome = read_results(
                 &fs::read(run.join("out/copy")).unwrap(),
-                VLOG.result_format(),
+                PLAIN_CSV,
                 2,
                 &mut tokens,
                 |_| {},
@@ -195,10 +208,6 @@ mod tests {
 
     #[test]
     fn a_recorded_syntax_error_is_a_failure_although_the_exit_code_is_0() {
-        let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("out"))
-            .and_then(|()| fs::write(folder.path().join(VLOG.result_file(PROOF_OF_WORK)), "n0\n"))
-            .unwrap();
         for (case, fails) in
             [("1-nulls", false), ("3-empty-table", false), ("4-syntax-error", true)]
         {
@@ -212,10 +221,7 @@ mod tests {
                     peak_memory: 0,
                     elapsed: Duration::ZERO,
                 };
-                assert_eq!(
-                    (exit.trim(), VLOG.has_complained(&finished, folder.path())),
-                    ("0", fails)
-                );
+                assert_eq!((exit.trim(), VLOG.has_complained(&finished)), ("0", fails));
                 assert_eq!(finished.failure("").to_string().contains("Failed parsing rule"), fails);
             }
         }

@@ -1,9 +1,12 @@
 //! Stratified Datalog over triples, evaluated naively.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::syntax::{Formula, Node, Rule, Term};
+
+const LONGEST_LABEL: usize = 10_000;
 
 pub type Solution = BTreeMap<String, Node>;
 
@@ -24,16 +27,52 @@ fn properties(formulas: &[Formula], is_negative: bool) -> Vec<(&str, bool)> {
 
 /// Panics where the manual leaves the outcome open: an unbound variable, or arithmetic on no integer.
 fn value(term: &Term, solution: &Solution) -> Node {
-    let Term::Operation(left, operator, right) = term else {
-        return match term {
-            Term::Variable(name) => {
-                solution.get(name).unwrap_or_else(|| panic!("{name} is not bound")).clone()
-            }
-            Term::Node(node) => node.clone(),
-            Term::Operation(..) => unreachable!(),
-        };
+    match term {
+        Term::Variable(name) => {
+            solution.get(name).unwrap_or_else(|| panic!("{name} is not bound")).clone()
+        }
+        Term::Node(node) => node.clone(),
+        Term::Operation(left, operator, right) => {
+            operate(value(left, solution), operator, value(right, solution))
+        }
+        Term::Call(function, args) => {
+            call(function, &args.iter().map(|arg| value(arg, solution)).collect::<Vec<_>>())
+        }
+    }
+}
+
+fn call(function: &str, args: &[Node]) -> Node {
+    let text = |node: &Node| match node {
+        Node::Text(text) => text.clone(),
+        other => panic!("{function} of {other:?} is not defined"),
     };
-    Node::Integer(match (value(left, solution), operator.as_str(), value(right, solution)) {
+    match (function, args) {
+        ("STR", [Node::Iri(iri)]) => Node::Text(iri.clone()),
+        ("STR", [Node::Integer(integer)]) => Node::Text(integer.to_string()),
+        ("IRI", [iri]) => Node::Iri(text(iri)),
+        ("CONCAT", parts) => Node::Text(parts.iter().map(text).collect()),
+        // Any hash will do, since nothing may depend on its digits.
+        ("SHA256", [plain]) => Node::Text(format!("{:064x}", xxh3_128(text(plain).as_bytes()))),
+        other => panic!("{other:?} is not defined"),
+    }
+}
+
+/// As in RDFox, the label encodes the arguments.
+fn skolem(args: impl Iterator<Item = Node>) -> Node {
+    let chunks = args.map(|arg| match arg {
+        Node::Iri(text) | Node::Text(text) => {
+            format!(".{}", text.rsplit("elarsc:").next().unwrap())
+        }
+        Node::Blank(label) => format!(".({label})"),
+        Node::Integer(integer) => format!(".{integer}"),
+    });
+    let label: String = chunks.collect();
+    assert!(label.len() < LONGEST_LABEL, "labels keep growing");
+    Node::Blank(label)
+}
+
+fn operate(left: Node, operator: &str, right: Node) -> Node {
+    Node::Integer(match (left, operator, right) {
         (left, "=", right) => (left == right).into(),
         (left, "!=", right) => (left != right).into(),
         (Node::Integer(a), "+", Node::Integer(b)) => a.checked_add(b).unwrap(),
@@ -161,9 +200,7 @@ impl Store {
             }
             Formula::Skolem(terms) => {
                 let (result, args) = terms.split_last().unwrap();
-                let label = BuildHasherDefault::<DefaultHasher>::new()
-                    .hash_one(args.iter().map(|arg| value(arg, &solution)).collect::<Vec<Node>>());
-                bind(result, &Node::Blank(format!("_.{label:x}")), solution)
+                bind(result, &skolem(args.iter().map(|arg| value(arg, &solution))), solution)
             }
             Formula::Bind(term, name) => bind(&variable(name), &value(term, &solution), solution),
             Formula::Filter(term) => {

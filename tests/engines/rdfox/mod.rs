@@ -7,6 +7,7 @@ mod syntax;
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::Write;
 
 use evaluate::Store;
 use syntax::{Node, Parser, Rule};
@@ -37,7 +38,11 @@ impl Shell {
                 name @ ("on-error" | "output" | "query.answer-format" | "query.print-summary"),
                 value,
             ] => {
-                self.settings.insert(name.to_owned(), value.trim_matches('"').to_owned());
+                let value = value.trim_matches('"');
+                if name == "output" && value != "out" {
+                    fs::write(value, "").unwrap();
+                }
+                self.settings.insert(name.to_owned(), value.to_owned());
             }
             ["exec", file] => read(file).lines().for_each(|line| self.run(line)),
             ["dstore", "create", "default"] => self.store = Some(Store::default()),
@@ -72,6 +77,7 @@ impl Shell {
             };
             text += &(selected.iter().map(field).collect::<Vec<_>>().join("\t") + "\n");
         }
-        fs::write(&self.settings["output"], text).unwrap();
+        let mut output = fs::File::options().append(true).open(&self.settings["output"]).unwrap();
+        output.write_all(text.as_bytes()).unwrap();
     }
 }

@@ -15,6 +15,7 @@ pub enum Term {
     Variable(String),
     Node(Node),
     Operation(Box<Term>, String, Box<Term>),
+    Call(String, Vec<Term>),
 }
 
 #[derive(Clone, Debug)]
@@ -126,14 +127,24 @@ impl Parser {
         }
     }
 
+    fn operand(&mut self) -> Term {
+        let function = self.tokens.pop_front_if(|token| token.starts_with(char::is_uppercase));
+        if !self.take("(") {
+            assert_eq!(function, None);
+            return self.term();
+        }
+        let term = match function {
+            Some(function) => Term::Call(function, self.list(",", |parser| parser.expression(0))),
+            None => self.expression(0),
+        };
+        self.expect(")");
+        term
+    }
+
     fn expression(&mut self, level: usize) -> Term {
         const LEVELS: [&[&str]; 3] = [&["=", "!=", "<", "<=", ">", ">="], &["+", "-"], &["*"]];
         let Some(operators) = LEVELS.get(level) else {
-            return if self.take("(") {
-                (self.expression(0), self.expect(")")).0
-            } else {
-                self.term()
-            };
+            return self.operand();
         };
         let mut left = self.expression(level + 1);
         while let Some(operator) =
