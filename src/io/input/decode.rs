@@ -1,19 +1,18 @@
 //! The one place where bytes become text: gzip, byte-order marks and UTF-16.
 
-use std::io::{self, Cursor, ErrorKind, Read};
+mod gzip;
+
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
 use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
 use super::{Data, unreadable};
 use crate::diagnostics::{DataPlace, Diagnostic, codes};
+use gzip::Inflater;
 
 const MAX_PROGRAM_BYTES: u64 = 64 << 20;
-/// Logs shrink to about a tenth. Past this size and this ratio, an archive is taken to be a bomb.
-const FREE_INFLATION: u64 = 64 << 20;
-const MAX_INFLATION_RATIO: u64 = 100;
 
 type Bytes = Box<dyn Read + Send>;
 
@@ -37,10 +36,7 @@ pub(super) fn is_plain(head: &[u8]) -> bool {
 pub(super) fn decoded(bytes: Bytes) -> io::Result<Bytes> {
     let (mut head, mut bytes) = peek(bytes)?;
     if head.starts_with(&[0x1f, 0x8b]) {
-        (head, bytes) = peek(Box::new(Inflater {
-            gzip: MultiGzDecoder::new(Counted { bytes, count: 0 }),
-            inflated: 0,
-        }))?;
+        (head, bytes) = peek(Box::new(Inflater::new(bytes)))?;
     }
     let encoding = match head[..] {
         [0xef, 0xbb, 0xbf] => return bytes.read_exact(&mut [0; 3]).map(|()| bytes),
@@ -55,34 +51,6 @@ pub(super) fn decoded(bytes: Bytes) -> io::Result<Bytes> {
 
 pub(crate) fn open_decoded(data: &Data) -> Result<Bytes, Diagnostic> {
     decoded(data.open()?).map_err(|error| unreadable(Path::new(&data.name()), &error))
-}
-
-struct Counted {
-    bytes: Bytes,
-    count: u64,
-}
-
-impl Read for Counted {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.bytes.read(buffer).inspect(|&read| self.count += read as u64)
-    }
-}
-
-struct Inflater {
-    gzip: MultiGzDecoder<Counted>,
-    inflated: u64,
-}
-
-impl Read for Inflater {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.inflated > FREE_INFLATION.max(MAX_INFLATION_RATIO * self.gzip.get_ref().count) {
-            let reason = format!(
-                "it inflates to more than {MAX_INFLATION_RATIO} times its size; if that is meant, unpack it first"
-            );
-            return Err(io::Error::new(ErrorKind::FileTooLarge, reason));
-        }
-        self.gzip.read(buffer).inspect(|&read| self.inflated += read as u64)
-    }
 }
 
 pub(super) fn not_text(name: &str) -> Diagnostic {
