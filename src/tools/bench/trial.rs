@@ -47,7 +47,8 @@ impl Trial<'_> {
     }
 
     fn run(&self) -> io::Result<Result<Measured, Diagnostic>> {
-        let (answers, mut messages) = (tempfile::tempfile()?, tempfile::tempfile()?);
+        let answers = tempfile::tempfile()?;
+        let mut messages = tempfile::tempfile()?;
         let mut command = Command::new(std::env::current_exe()?);
         let mut child = command
             .args(self.arguments)
@@ -56,14 +57,18 @@ impl Trial<'_> {
             .stderr(messages.try_clone()?)
             .spawn()?;
         let status = loop {
+            // The signal may have reached the child as well, and ended it first.
+            let status = child.try_wait()?;
             if self.interrupt.load(Ordering::Relaxed) {
-                elarsc_external::terminate(&mut child);
+                if status.is_none() {
+                    elarsc_external::terminate(&mut child);
+                }
                 return Ok(Err(Diagnostic::new(
                     codes::INTERRUPTED,
                     "the benchmark was interrupted",
                 )));
             }
-            match child.try_wait()? {
+            match status {
                 Some(status) => break status,
                 None => std::thread::sleep(NAP),
             }
