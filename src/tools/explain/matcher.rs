@@ -1,4 +1,9 @@
 //! Finds the instances of a rule's body in a model. It is plain backtracking: few are ever asked for.
+//!
+//! It does not share the engine's joins, which answer another question. They go from the body to the
+//! head, in an order that depends on the sizes of tables, drop the variables that the head does not
+//! need, and read only what the engine has not yet forgotten. An explanation starts from a given head at
+//! any time, needs every variable and, for "why not", each prefix of the body, and must be the same on every run.
 
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, RangeInclusive};
