@@ -1,17 +1,35 @@
 //! The tests that need no external engine and no outside data.
 
-mod batch;
-mod checks;
-mod diagnostics;
-mod explain;
-mod failing_engines;
-mod folder;
 mod fuzzed;
-mod import;
-mod lasting;
 mod layers;
-mod limits;
-mod manual;
 mod properties;
+
+// These run the command from a POSIX shell.
+#[cfg(unix)]
+mod batch;
+#[cfg(unix)]
+mod checks;
+#[cfg(unix)]
+mod diagnostics;
+#[cfg(unix)]
+mod explain;
+#[cfg(unix)]
+mod failing_engines;
+#[cfg(unix)]
+mod finding_engines;
+#[cfg(unix)]
+mod folder;
+#[cfg(unix)]
+mod gzip;
+#[cfg(unix)]
+mod import;
+#[cfg(unix)]
+mod lasting;
+#[cfg(unix)]
+mod limits;
+#[cfg(unix)]
+mod manual;
+#[cfg(unix)]
 mod stream;
+#[cfg(unix)]
 mod tables;

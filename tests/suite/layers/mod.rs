@@ -3,12 +3,12 @@
 mod sources;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
 
-use crate::folder::Folder;
 use sources::{Crate, Home};
 
 /// The folders of `src`, the lowest first.
@@ -136,21 +136,40 @@ fn no_files_import_each_other_in_a_circle() {
 }
 
 #[test]
+fn tests_that_need_unix_are_left_out_elsewhere() {
+    for root in ["tests/suite/main.rs", "tests/engines/main.rs", "tests/support/src/lib.rs"] {
+        let sources = Crate::read(Path::new(root));
+        for (file, homes) in sources.uses() {
+            let needs_unix = homes.iter().any(|home| match home {
+                Home::File(used) => sources.is_for_unix(used),
+                Home::Foreign(path) => path.starts_with("std::os::unix"),
+            });
+            assert!(
+                !needs_unix || sources.is_for_unix(file),
+                "the `mod` of {} needs `#[cfg(unix)]`",
+                file.display()
+            );
+        }
+    }
+}
+
+#[test]
 fn faults_are_found_through_reexports_aliases_and_macros() {
-    let folder = Folder::new();
-    folder.write("lib.rs", "mod compiler; mod io; pub use io::Data;");
-    folder.write(
+    let folder = tempfile::tempdir().unwrap();
+    let src = folder.path();
+    let write = |name: &str, text: &str| {
+        fs::create_dir_all(src.join(name).parent().unwrap()).unwrap();
+        fs::write(src.join(name), text).unwrap();
+    };
+    write("lib.rs", "mod compiler; mod io; pub use io::Data;");
+    write(
         "compiler/mod.rs",
         "use std::time as t; fn f() { vec![(crate::Data, t::Instant::now())]; }",
     );
-    folder.write(
-        "io/mod.rs",
-        "mod data; mod lines; mod load; pub use data::Data; pub use lines::Lines;",
-    );
-    folder.write("io/data.rs", "use super::Lines; pub struct Data;");
-    folder.write("io/lines.rs", "pub struct Lines(crate::Data);");
-    folder.write("io/load.rs", "use super::{Data, Lines};");
-    let src = &folder.path("");
+    write("io/mod.rs", "mod data; mod lines; mod load; pub use data::Data; pub use lines::Lines;");
+    write("io/data.rs", "use super::Lines; pub struct Data;");
+    write("io/lines.rs", "pub struct Lines(crate::Data);");
+    write("io/load.rs", "use super::{Data, Lines};");
     assert_eq!(upward_dependencies(src), ["compiler/mod.rs uses io/data.rs".to_owned()].into());
     assert_eq!(
         effects_of_the_compiler(src),

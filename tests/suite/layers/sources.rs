@@ -14,6 +14,8 @@ type Segments = Vec<String>;
 #[derive(Default)]
 struct Module {
     file: PathBuf,
+    /// It, or a module around it, has `#[cfg(unix)]`.
+    is_for_unix: bool,
     /// What each name that `use` brings in stands for.
     aliases: BTreeMap<String, Segments>,
     /// The paths in its code and in its private `use`s.
@@ -35,7 +37,7 @@ impl Crate {
     /// `root` is its `lib.rs` or `main.rs`.
     pub fn read(root: &Path) -> Crate {
         let mut sources = Crate(BTreeMap::new());
-        sources.add(Vec::new(), root.to_owned(), root.parent().unwrap());
+        sources.add(Vec::new(), root.to_owned(), root.parent().unwrap(), false);
         sources
     }
 
@@ -48,6 +50,10 @@ impl Crate {
         self.homes(|module| &module.reexported)
     }
 
+    pub fn is_for_unix(&self, file: &Path) -> bool {
+        self.0.values().any(|module| module.file == file && module.is_for_unix)
+    }
+
     fn homes(&self, paths: fn(&Module) -> &[Segments]) -> BTreeMap<&Path, BTreeSet<Home>> {
         let mut homes = BTreeMap::new();
         for (name, module) in &self.0 {
@@ -58,9 +64,9 @@ impl Crate {
         homes
     }
 
-    fn add(&mut self, name: Segments, file: PathBuf, folder: &Path) {
+    fn add(&mut self, name: Segments, file: PathBuf, folder: &Path, is_for_unix: bool) {
         let syntax = syn::parse_file(&fs::read_to_string(&file).unwrap()).unwrap();
-        let mut module = Module { file, ..Module::default() };
+        let mut module = Module { file, is_for_unix, ..Module::default() };
         let mut in_code = Vec::new();
         for item in syntax.items {
             match item {
@@ -83,6 +89,7 @@ impl Crate {
                             [&name[..], std::slice::from_ref(&child)].concat(),
                             file,
                             &folder.join(child),
+                            is_for_unix || item.attrs.iter().any(is_cfg_unix),
                         );
                     }
                 }
@@ -120,6 +127,11 @@ impl Crate {
         }
         Home::File(self.0[&at].file.clone())
     }
+}
+
+fn is_cfg_unix(attribute: &syn::Attribute) -> bool {
+    attribute.path().is_ident("cfg")
+        && attribute.parse_args::<syn::Ident>().is_ok_and(|condition| condition == "unix")
 }
 
 /// Each name that a `use` brings in, with its path.
