@@ -25,8 +25,11 @@ pub fn explain(args: &Explain, console: &Console) -> Result<(), Error> {
     print(&if args.format == ReportFormat::Json { explanation.json() } else { explanation.text() })
 }
 
-pub fn import(Import::Chasebench { dir, out }: &Import, console: &Console) -> Result<(), Error> {
-    let imported = crate::tools::import::chasebench(dir)
+pub fn import(
+    Import::Chasebench { dir, size, out }: &Import,
+    console: &Console,
+) -> Result<(), Error> {
+    let imported = crate::tools::import::chasebench(dir, size.as_deref())
         .map_err(|diagnostics| Error { diagnostics, sources: Arc::default() })?;
     write_files([
         (out.join("program.lars"), imported.program.as_bytes()),

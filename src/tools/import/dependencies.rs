@@ -127,6 +127,8 @@ impl<'a> Parser<'a> {
         }
         let (text, _) = self.file.text[self.at..]
             .split_once('"')
+            // It would take in the rules up to the next quote.
+            .filter(|(text, _)| !text.contains('\n'))
             .ok_or_else(|| self.expected("a closing quote"))?;
         self.at += text.len() + 1;
         Ok(Term::Constant(text))

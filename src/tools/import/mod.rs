@@ -2,19 +2,20 @@
 
 mod dependencies;
 mod file;
+mod scenario;
 mod schema;
+mod table;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use elarsc_rules::{RESERVED_WORDS, Value, distinct_names};
+use elarsc_rules::{RESERVED_WORDS, distinct_names};
 use hashbrown::HashMap;
 
-use crate::diagnostics::{Diagnostic, codes, count};
-use crate::io::input::{Data, open_decoded, read_text, unreadable};
-use crate::io::output::spell_atom;
+use crate::diagnostics::{Diagnostic, codes};
 use dependencies::{Atom, Dependency, Term};
 use file::File;
+use scenario::{Scenario, stem};
 use schema::Schema;
 
 pub(crate) struct Imported {
@@ -22,19 +23,20 @@ pub(crate) struct Imported {
     pub data: String,
 }
 
-pub(crate) fn chasebench(folder: &Path) -> Result<Imported, Vec<Diagnostic>> {
-    let read = |part: &str, is_needed: bool| -> Result<Vec<File>, Vec<Diagnostic>> {
-        let file = |path: PathBuf| {
-            Ok(File { text: read_text(&Data::file(&path))?, name: path.display().to_string() })
-        };
-        paths(&folder.join(part), is_needed)
-            .and_then(|paths| paths.into_iter().map(file).collect())
+/// `size` chooses among the scenario's data sets.
+pub(crate) fn chasebench(folder: &Path, size: Option<&str>) -> Result<Imported, Vec<Diagnostic>> {
+    let scenario = Scenario::find(folder, size).map_err(|error| vec![error])?;
+    let read = |paths: &[PathBuf]| {
+        paths
+            .iter()
+            .map(|path| File::read(path))
+            .collect::<Result<Vec<File>, _>>()
             .map_err(|error| vec![error])
     };
-    let schema = Schema::of(&read("schema", false)?);
-    let mut rule_files = read("dependencies", true)?;
+    let schema = Schema::of(&read(&scenario.schemas)?).map_err(|error| vec![error])?;
+    let mut rule_files = read(&scenario.dependencies)?;
     rule_files.sort_by_key(|file| !file.name.contains("st-tgds"));
-    let query_files = read("queries", false)?;
+    let query_files = read(&scenario.queries)?;
 
     let (mut sections, mut errors) = (Vec::new(), Vec::new());
     for file in rule_files.iter().chain(&query_files) {
@@ -46,14 +48,14 @@ pub(crate) fn chasebench(folder: &Path) -> Result<Imported, Vec<Diagnostic>> {
         return Err(errors);
     }
 
-    let tables = paths(&folder.join("data"), false).map_err(|error| vec![error])?;
-    let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     let in_rules = sections
         .iter()
         .flat_map(|(_, dependencies)| dependencies)
         .flat_map(|dependency| dependency.head.iter().chain(&dependency.body));
     let predicates = rename(
-        in_rules.map(|atom| atom.predicate.to_owned()).chain(tables.iter().map(|path| stem(path))),
+        in_rules
+            .map(|atom| atom.predicate.to_owned())
+            .chain(scenario.tables.iter().map(|path| stem(path))),
         false,
     );
 
@@ -67,37 +69,11 @@ pub(crate) fn chasebench(folder: &Path) -> Result<Imported, Vec<Diagnostic>> {
         }
     }
     let mut data = String::new();
-    for path in &tables {
-        data += &facts(path, &stem(path), &predicates[&stem(path)], &schema)
+    for path in &scenario.tables {
+        data += &table::facts(path, &stem(path), &predicates[&stem(path)], &schema)
             .map_err(|error| vec![error])?;
     }
     Ok(Imported { program, data })
-}
-
-fn paths(folder: &Path, is_needed: bool) -> Result<Vec<PathBuf>, Diagnostic> {
-    if !is_needed && !folder.exists() {
-        return Ok(Vec::new());
-    }
-    let entries = folder.read_dir().and_then(|entries| {
-        entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<PathBuf>, _>>()
-    });
-    let mut paths = entries.map_err(|error| {
-        unreadable(folder, &error).note(
-            "a scenario has the folders `dependencies`, `data`, and perhaps `queries` and `schema`",
-        )
-    })?;
-    paths.retain(|path| {
-        !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'))
-    });
-    if let Some(nested) = paths.iter().find(|path| path.is_dir()) {
-        return Err(Diagnostic::new(
-            codes::IMPORT,
-            format!("{} is a folder, where a file was expected", nested.display()),
-        )
-        .help("move the files of the one data set that you want up a level"));
-    }
-    paths.sort();
-    Ok(paths)
 }
 
 /// Distinct names that are variables, or that are predicates. A name that is fine as it is keeps itself.
@@ -176,40 +152,4 @@ fn spell(
         names => format!("exists {}: ", names.join(", ")),
     };
     Ok(format!("{prefix}{} :- {}.\n", atoms(&dependency.head)?, atoms(&dependency.body)?))
-}
-
-fn facts(
-    path: &Path,
-    relation: &str,
-    predicate: &str,
-    schema: &Schema,
-) -> Result<String, Diagnostic> {
-    let bad = |line: u64, reason: String| {
-        Diagnostic::new(codes::IMPORT, format!("{}, line {line}: {reason}", path.display()))
-    };
-    let reader =
-        csv::ReaderBuilder::new().has_headers(false).from_reader(open_decoded(&Data::file(path))?);
-    let mut text = String::new();
-    for record in reader.into_records() {
-        let record = record.map_err(|error| {
-            bad(error.position().map_or(1, csv::Position::line), error.to_string())
-        })?;
-        let line = record.position().map_or(1, csv::Position::line);
-        if let Some(arity) = schema.arity(relation).filter(|&arity| arity != record.len()) {
-            return Err(bad(
-                line,
-                format!("the row has {}, and the schema has {arity}", count(record.len(), "cell")),
-            ));
-        }
-        let values = record
-            .iter()
-            .enumerate()
-            .map(|(column, cell)| schema.value(relation, column, cell))
-            .collect::<Result<Vec<Value>, String>>();
-        text += &format!(
-            "@0 {}.\n",
-            spell_atom(predicate, &values.map_err(|reason| bad(line, reason))?)
-        );
-    }
-    Ok(text)
 }

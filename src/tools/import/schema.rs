@@ -4,26 +4,39 @@ use elarsc_rules::Value;
 use hashbrown::HashMap;
 
 use super::File;
+use crate::diagnostics::{Diagnostic, codes};
 
 /// For each relation and each of its columns, whether it holds numbers.
 pub(super) struct Schema(HashMap<String, Vec<bool>>);
 
 impl Schema {
-    pub fn of(files: &[File]) -> Schema {
-        let relations = files
-            .iter()
-            .flat_map(|file| file.text.split('}'))
-            .filter_map(|relation| relation.split_once('{'));
+    pub fn of(files: &[File]) -> Result<Schema, Diagnostic> {
         let is_number = |column: &str| {
             matches!(column.rsplit(':').next().map(str::trim), Some("INTEGER" | "DOUBLE"))
         };
-        Schema(
-            relations
-                .map(|(name, columns)| {
-                    (name.trim().to_owned(), columns.split(',').map(is_number).collect())
-                })
-                .collect(),
-        )
+        let mut relations = HashMap::new();
+        for file in files {
+            let mut start = 0;
+            for relation in file.text.split('}') {
+                if let Some((name, columns)) = relation.split_once('{') {
+                    if columns.contains('{') {
+                        let brace = start + name.len();
+                        return Err(Diagnostic::new(
+                            codes::IMPORT,
+                            "this brace is not closed before the next relation",
+                        )
+                        .label(file.place(brace..brace + 1), "it opens here")
+                        .help("a relation looks like `staff { name : STRING, age : INTEGER }`"));
+                    }
+                    relations.insert(
+                        name.trim().to_owned(),
+                        columns.split(',').map(is_number).collect(),
+                    );
+                }
+                start += relation.len() + 1;
+            }
+        }
+        Ok(Schema(relations))
     }
 
     pub fn arity(&self, relation: &str) -> Option<usize> {
