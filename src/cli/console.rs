@@ -121,11 +121,41 @@ impl Write for Terminal {
     }
 }
 
+/// An output whose reader may go away without ending the run, since that has other results too.
+pub struct Dispensable(Option<Box<dyn Write + Send>>);
+
+impl Dispensable {
+    pub fn new(output: Box<dyn Write + Send>) -> Dispensable {
+        Dispensable(Some(output))
+    }
+
+    fn attempt(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        match self.0.as_mut().map_or(Ok(()), |output| action(output)) {
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => self.0 = None,
+            outcome => outcome?,
+        }
+        Ok(())
+    }
+}
+
+impl Write for Dispensable {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|output| output.write_all(bytes)).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|output| output.flush())
+    }
+}
+
 pub fn unwritten(error: io::Error) -> Error {
     describe(Failure::Output(error), "", Vec::new).into()
 }
 
 pub fn print(text: &str) -> Result<(), Error> {
-    let mut output = output();
+    print_to(output(), text)
+}
+
+pub fn print_to(mut output: impl Write, text: &str) -> Result<(), Error> {
     output.write_all(text.as_bytes()).and_then(|()| output.flush()).map_err(unwritten)
 }

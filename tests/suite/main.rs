@@ -30,6 +30,8 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 #[cfg(unix)]
+mod pipes;
+#[cfg(unix)]
 mod stream;
 #[cfg(unix)]
 mod tables;

@@ -3,64 +3,54 @@
 mod report;
 
 use std::ffi::OsString;
-use std::io::{self, Seek};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use elarsc_external::External;
 use elarsc_lower::TimeEncoding;
-use elarsc_rules::{Backend, Chase};
+use elarsc_rules::{Backend, Chase, Failure};
 
 use super::args::{Bench, CHASES, DATES, DECIMALS, ENCODINGS, REWRITINGS, name_of, split_named};
-use super::console::{Console, print};
+use super::console::{Console, Dispensable, output, print_to};
 use super::signals;
 use crate::diagnostics::{Diagnostic, Error, codes};
-use crate::io::input::{Data, read_program};
+use crate::io::input::read_program;
 use crate::io::output::write_files;
 use crate::runtime::batch::{Job, Purpose};
 use crate::runtime::{Moment, Options, target_names, targets};
-use crate::tools::bench::{Benchmark, Combination, no_temporary_file, verdict};
+use crate::tools::bench::{Benchmark, Combination, Replay, Stored, verdict};
 
 pub fn run(args: &Bench, console: &Console) -> Result<(), Error> {
-    // Standard input can be read only once.
-    let mut input = tempfile::NamedTempFile::new().map_err(no_temporary_file)?;
-    let mut data = args.inputs.data()?;
-    for (data, argument) in
-        data.iter_mut().zip(&args.inputs.data).filter(|(data, _)| data.is_standard_input())
-    {
-        io::copy(&mut io::stdin(), &mut input)
-            .and_then(|_| input.rewind())
-            .map_err(no_temporary_file)?;
-        *data = split_named(argument).0.into_iter().fold(Data::file(input.path()), Data::table_for);
-    }
+    let data = args.inputs.data()?;
     let options = Options {
         at: args.at.as_deref().map(Moment::from),
         chase: args.chase,
         ..args.limits.apply(args.inputs.options())
     };
     let checked = read_program(args.inputs.program(), None)?;
-    console.warn(
-        &Job::load(&checked, &data, &options, Purpose::Answers, &Arc::default())?.report.warnings,
-        &checked,
-    )?;
+    let replay =
+        Replay::new(args.inputs.program(), &checked, data).map_err(|error| checked.error(error))?;
+    let report =
+        Job::load(&checked, &replay.data, &options, Purpose::Answers, &Arc::default())?.report;
+    console.warn(&report.warnings, &checked)?;
     signals::catch(&options.interrupt);
+    let stored = replay.store()?;
 
     let benchmark = Benchmark {
         runs: args.runs.get(),
-        input: input.path(),
         skips_nulls: args.chase == Chase::Restricted,
         interrupt: &options.interrupt,
     };
-    let rows = benchmark.run(combinations(args)?)?;
+    let rows = benchmark.run(combinations(args, &stored)?)?;
 
-    print(&report::text(&rows, args.format))?;
+    print_to(Dispensable::new(output()), &report::text(&rows, args.format))?;
     if let Some(path) = &args.plot {
         write_files([(path.clone(), report::plot(&rows).as_bytes())])?;
     }
     verdict(&rows).map_or(Ok(()), |error| Err(error.into()))
 }
 
-fn combinations(args: &Bench) -> Result<Vec<Combination>, Diagnostic> {
+fn combinations(args: &Bench, stored: &Stored) -> Result<Vec<Combination>, Diagnostic> {
     let mut combinations = Vec::new();
     for target in chosen_targets(args)? {
         let best =
@@ -70,7 +60,7 @@ fn combinations(args: &Bench) -> Result<Vec<Combination>, Diagnostic> {
             for &encoding in encodings {
                 let rewrite = name_of(REWRITINGS, rewriting);
                 let time = name_of(ENCODINGS, encoding);
-                let arguments = arguments(args, &*target, rewrite, time);
+                let arguments = arguments(args, stored, &*target, rewrite, time);
                 combinations.push(Combination {
                     target: target.name().to_owned(),
                     rewrite,
@@ -106,7 +96,11 @@ fn chosen_targets(args: &Bench) -> Result<Vec<Box<dyn Backend + Send>>, Diagnost
     }
     let is_missing = |name: &str| {
         External::all().any(|external| {
-            external.name() == name && external.at(engine_of(args, name)).locate().is_err()
+            external.name() == name
+                && matches!(
+                    external.at(engine_of(args, name)).locate(),
+                    Err(Failure::EngineMissing(_))
+                )
         })
     };
     Ok(match &args.targets[..] {
@@ -118,7 +112,13 @@ fn chosen_targets(args: &Bench) -> Result<Vec<Box<dyn Backend + Send>>, Diagnost
     })
 }
 
-fn arguments(args: &Bench, target: &dyn Backend, rewrite: &str, time: &str) -> Vec<OsString> {
+fn arguments(
+    args: &Bench,
+    stored: &Stored,
+    target: &dyn Backend,
+    rewrite: &str,
+    time: &str,
+) -> Vec<OsString> {
     let (inputs, limits) = (&args.inputs, &args.limits);
     let text = |value: &str| Some(OsString::from(value));
     let options = [
@@ -142,9 +142,9 @@ fn arguments(args: &Bench, target: &dyn Backend, rewrite: &str, time: &str) -> V
         ("threads", limits.threads.and_then(|threads| text(&threads.to_string()))),
         ("message-format", text("json")),
     ];
-    let data = inputs.data.iter().map(|data| ("data", Some(data.clone().into_os_string())));
+    let data = stored.data.iter().map(|data| ("data", Some(data.clone())));
     let joined = options.into_iter().chain(data).filter_map(|(name, value)| {
         Some([format!("--{name}=").into(), value?].into_iter().collect::<OsString>())
     });
-    joined.chain(["--stats".into(), "--".into(), inputs.program().into()]).collect()
+    joined.chain(["--stats".into(), "--".into(), stored.program.clone().into()]).collect()
 }

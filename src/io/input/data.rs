@@ -1,7 +1,7 @@
 //! Where data comes from.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -20,7 +20,30 @@ pub struct Data {
 enum Origin {
     File(PathBuf),
     StandardInput,
-    Memory { name: String, bytes: Arc<[u8]> },
+    Memory {
+        name: String,
+        bytes: Arc<[u8]>,
+    },
+    /// What is read from the source is also written to the copy.
+    Recorded {
+        source: Box<Data>,
+        copy: Arc<File>,
+    },
+}
+
+struct Recorder {
+    source: Box<dyn Read + Send>,
+    copy: Arc<File>,
+}
+
+impl Read for Recorder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.source.read(buffer)?;
+        self.copy
+            .write_all(&buffer[..read])
+            .map_err(|error| io::Error::other(format!("no copy of it can be kept: {error}")))?;
+        Ok(read)
+    }
 }
 
 impl Data {
@@ -47,6 +70,18 @@ impl Data {
         Data { predicate: Some(predicate.into()), ..self }
     }
 
+    /// The same source, which is then read once only, and leaves its bytes in `copy`.
+    pub(crate) fn recorded(self, copy: Arc<File>) -> Data {
+        Data {
+            predicate: self.predicate.clone(),
+            origin: Origin::Recorded { source: Box::new(self), copy },
+        }
+    }
+
+    pub(crate) fn predicate(&self) -> Option<&str> {
+        self.predicate.as_deref()
+    }
+
     pub(crate) fn is_standard_input(&self) -> bool {
         matches!(self.origin, Origin::StandardInput)
     }
@@ -56,6 +91,7 @@ impl Data {
             Origin::File(path) => path.display().to_string(),
             Origin::StandardInput => "<stdin>".to_owned(),
             Origin::Memory { name, .. } => name.clone(),
+            Origin::Recorded { source, .. } => source.name(),
         }
     }
 
@@ -79,6 +115,9 @@ impl Data {
             }
             Origin::StandardInput => Box::new(io::stdin()),
             Origin::Memory { bytes, .. } => Box::new(Cursor::new(bytes.clone())),
+            Origin::Recorded { source, copy } => {
+                Box::new(Recorder { source: source.open()?, copy: copy.clone() })
+            }
         })
     }
 }

@@ -2,13 +2,15 @@
 //!
 //! Each run is a process of its own, so that its memory is its own and its crash is a row.
 
+mod replay;
 mod trial;
 
 use std::ffi::OsString;
-use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use crate::diagnostics::{Diagnostic, codes};
+use replay::no_temporary_file;
+pub(crate) use replay::{Replay, Stored};
 use trial::{Measured, Trial};
 
 /// A target, a rewriting and an encoding of time.
@@ -37,8 +39,6 @@ impl Row {
 
 pub(crate) struct Benchmark<'a> {
     pub runs: usize,
-    /// The standard input of each run.
-    pub input: &'a Path,
     /// Whether answers with nulls are left out of the comparison.
     pub skips_nulls: bool,
     pub interrupt: &'a AtomicBool,
@@ -48,11 +48,7 @@ impl Benchmark<'_> {
     pub fn run(&self, combinations: Vec<Combination>) -> Result<Vec<Row>, Diagnostic> {
         let mut rows: Vec<Row> = Vec::new();
         for combination in combinations {
-            let trial = Trial {
-                arguments: &combination.arguments,
-                input: self.input,
-                interrupt: self.interrupt,
-            };
+            let trial = Trial { arguments: &combination.arguments, interrupt: self.interrupt };
             let outcome = trial.measure(self.runs);
             if let Err(error @ Diagnostic { code: codes::INTERRUPTED, .. }) = outcome {
                 return Err(error);
@@ -68,10 +64,6 @@ impl Benchmark<'_> {
         }
         Ok(rows)
     }
-}
-
-pub(crate) fn no_temporary_file(error: std::io::Error) -> Diagnostic {
-    Diagnostic::new(codes::FILE, format!("a temporary file cannot be used: {error}"))
 }
 
 /// The error, if the answers differ or there are none to compare.

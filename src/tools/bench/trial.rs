@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek};
-use std::path::Path;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -19,7 +18,6 @@ const NAP: Duration = Duration::from_millis(2);
 
 pub struct Trial<'a> {
     pub arguments: &'a [OsString],
-    pub input: &'a Path,
     pub interrupt: &'a AtomicBool,
 }
 
@@ -52,7 +50,6 @@ impl Trial<'_> {
         let mut command = Command::new(std::env::current_exe()?);
         let mut child = command
             .args(self.arguments)
-            .stdin(File::open(self.input)?)
             .stdout(answers.try_clone()?)
             .stderr(messages.try_clone()?)
             .spawn()?;
