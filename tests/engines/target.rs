@@ -26,7 +26,8 @@ impl Target {
         [Rewriting::Lean, Rewriting::Paper].into_iter().flat_map(move |rewriting| {
             self.encodings.iter().map(move |&time| {
                 let mut options = self.options();
-                (options.rewriting, options.time) = (rewriting, Some(time));
+                options.rewriting = rewriting;
+                options.time = Some(time);
                 options
             })
         })

@@ -33,7 +33,8 @@ impl Engine for RdFox {
 
     fn capabilities(&self) -> Capabilities {
         let mut capabilities = Capabilities::everything();
-        (capabilities.temporal, capabilities.restricted_chase) = (false, false);
+        capabilities.temporal = false;
+        capabilities.restricted_chase = false;
         // The manual does not say what a `BIND` that fails does in a rule.
         capabilities.lenient_arithmetic = false;
         // Only a rule can give a fact its node, so facts are loaded apart and copied.
@@ -63,8 +64,8 @@ impl Engine for RdFox {
              set query.answer-format \"text/tab-separated-values\"\nset query.print-summary false\n",
         );
         for output in job.outputs() {
-            let (name, columns) =
-                (job.names.predicate(output), 1..=job.problem.rules.predicate(output).arity);
+            let name = job.names.predicate(output);
+            let columns = 1..=job.problem.rules.predicate(output).arity;
             let pattern = join(columns.clone(), " ; ", |column| {
                 format!("{} ?a{column}", property(job, output, column))
             });

@@ -37,7 +37,8 @@ impl Engine for VLog {
 
     fn capabilities(&self) -> Capabilities {
         let mut capabilities = Capabilities::default();
-        (capabilities.negation, capabilities.max_width) = (true, Some(250));
+        capabilities.negation = true;
+        capabilities.max_width = Some(250);
         capabilities
     }
 
@@ -57,7 +58,8 @@ impl Engine for VLog {
             .tables()
             .into_iter()
             .map(|(predicate, rows)| (job.names.predicate(predicate), rows));
-        let (mut files, mut configuration) = (Vec::new(), String::new());
+        let mut files = Vec::new();
+        let mut configuration = String::new();
         for (number, (name, rows)) in tables.chain([("started", b"n0\n".to_vec())]).enumerate() {
             let settings =
                 [("predname", name), ("type", "INMEMORY"), ("param0", "data"), ("param1", name)];

@@ -49,8 +49,8 @@ pub fn flatten(problem: &mut Problem) -> Vec<PredicateId> {
 
 /// A predicate for the timeless facts of a timed one, and the rule that gives them every time.
 fn spread_over_time(rules: &mut RuleSet, predicate: PredicateId) -> PredicateId {
-    let (name, arity) =
-        (rules.predicate(predicate).name.clone(), rules.predicate(predicate).arity - 1);
+    let name = rules.predicate(predicate).name.clone();
+    let arity = rules.predicate(predicate).arity - 1;
     let background = rules.add_predicate(format!("timeless_{name}"), arity);
     let (mut rule, mut args) =
         blank_rule(&format!("the timeless facts for {name} hold at every time point"), arity);

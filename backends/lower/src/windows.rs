@@ -105,12 +105,14 @@ impl Windows<'_> {
         if let Some(&known) = self.known.get(&(of, kind, size)) {
             return known;
         }
-        let (name, arity) = (rules.predicate(of).name.clone(), rules.predicate(of).arity);
+        let name = rules.predicate(of).name.clone();
+        let arity = rules.predicate(of).arity;
         let whole = rules.add_predicate(format!("{kind}{size}_{name}"), arity);
         self.known.insert((of, kind, size), whole);
 
         let (mut scheme, args) = blank_rule(&format!("[{size}] {kind} {name}"), arity);
-        let (now, then) = (scheme.variable("Now", Sort::Time), scheme.variable("Then", Sort::Time));
+        let now = scheme.variable("Now", Sort::Time);
+        let then = scheme.variable("Then", Sort::Time);
         let at = |predicate: PredicateId, time: Var| {
             Literal::from(Atom::over(predicate, &args, Some(time)))
         };

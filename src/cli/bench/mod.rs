@@ -119,7 +119,8 @@ fn arguments(
     rewrite: &str,
     time: &str,
 ) -> Vec<OsString> {
-    let (inputs, limits) = (&args.inputs, &args.limits);
+    let inputs = &args.inputs;
+    let limits = &args.limits;
     let text = |value: &str| Some(OsString::from(value));
     let options = [
         ("target", text(target.name())),

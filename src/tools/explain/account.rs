@@ -45,7 +45,8 @@ impl Accountant<'_> {
             return explanation;
         }
         let proofs = Proofs::search(self.matcher, self.rules, goal);
-        let (mut order, mut positions) = (vec![0], HashMap::<_, _>::from([(0, 0)]));
+        let mut order = vec![0];
+        let mut positions = HashMap::<_, _>::from([(0, 0)]);
         while let Some(&fact) = order.get(explanation.steps.len()) {
             let mut position = |fact: usize| {
                 *positions.entry(fact).or_insert_with(|| {
@@ -119,11 +120,9 @@ impl Accountant<'_> {
         instance: &Instance,
         position: &mut dyn FnMut(usize) -> usize,
     ) -> Reason {
-        let (rule, lean, bindings) = (
-            &self.program.rules[instance.rule],
-            &self.rules.rules[instance.rule],
-            &instance.bindings,
-        );
+        let rule = &self.program.rules[instance.rule];
+        let lean = &self.rules.rules[instance.rule];
+        let bindings = &instance.bindings;
         let support = |literal: &Literal| {
             let own = lean
                 .body
@@ -189,7 +188,8 @@ impl Accountant<'_> {
         };
         let seen = |literal: &rules::Literal, bindings: &Bindings| {
             let atom = literal.atom()?;
-            let (end, args) = (time(bindings, atom.time?)?, self.matcher.args(atom, bindings));
+            let end = time(bindings, atom.time?)?;
+            let args = self.matcher.args(atom, bindings);
             let size = if let rules::LiteralKind::Window(window) = &literal.kind {
                 window.size
             } else {
@@ -211,8 +211,8 @@ impl Accountant<'_> {
             let Some((times, held, _)) = seen else {
                 return "no such fact holds at a time that the rule allows".to_owned();
             };
-            let (clock, when) =
-                (self.program.clock, if is_always(literal) { "throughout" } else { "at" });
+            let clock = self.program.clock;
+            let when = if is_always(literal) { "throughout" } else { "at" };
             let times = clock.spell_run(*times.start(), *times.end());
             if held.is_empty() {
                 format!("no such fact holds {when} {times}")
@@ -329,7 +329,8 @@ impl Accountant<'_> {
             }) else {
                 break;
             };
-            (bindings, failing) = (further, last);
+            bindings = further;
+            failing = last;
             waiting.pop();
         }
         Attempt {

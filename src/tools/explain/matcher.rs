@@ -146,7 +146,8 @@ impl Matcher<'_> {
                 return visit(bindings);
             };
             // Where no atom depends on a time, one value for it is as good as another.
-            let (mut bindings, mut is_found) = (bindings.clone(), false);
+            let mut bindings = bindings.clone();
+            let mut is_found = false;
             for value in range(var) {
                 bindings[var.index()] = Some(Id::natural(value));
                 self.solve(scope, literals, &bindings, &mut |solution| {

@@ -95,7 +95,8 @@ fn read_goal(job: &Job<'_>, fact: &str, model: &mut Model) -> Result<Ground, Dia
     else {
         return Err(usage("this is not one fact at one time point".to_owned()).help(example));
     };
-    let (clock, horizon) = (job.program.clock, job.problem.horizon);
+    let clock = job.program.clock;
+    let horizon = job.problem.horizon;
     let time = point
         .map_or(Some(*job.times.end()), |point| clock.time(point))
         .filter(|&time| time <= horizon);

@@ -131,7 +131,9 @@ impl Proofs {
         for var in rule_vars(rule).into_iter().filter(|&var| rule.sort(var) == Sort::Time) {
             bindings[var.index()].get_or_insert(Id::natural(self.facts[conclusion].time));
         }
-        let (number, mut premises, mut needs) = (self.instances.len(), Vec::new(), Vec::new());
+        let number = self.instances.len();
+        let mut premises = Vec::new();
+        let mut needs = Vec::new();
         for (position, literal) in rule.body.iter().enumerate() {
             let facts: Vec<usize> = supports(matcher, literal, &bindings)
                 .into_iter()

@@ -25,7 +25,8 @@ pub(super) struct Dependency<'a> {
 /// The dependencies of a file, and an error for each that cannot be imported.
 pub(super) fn parse(file: &File) -> (Vec<Dependency<'_>>, Vec<Diagnostic>) {
     let mut parser = Parser { file, at: 0 };
-    let (mut dependencies, mut errors) = (Vec::new(), Vec::new());
+    let mut dependencies = Vec::new();
+    let mut errors = Vec::new();
     while !parser.rest().is_empty() {
         match parser.dependency() {
             Ok(dependency) => dependencies.push(dependency),

@@ -38,7 +38,8 @@ pub(crate) fn chasebench(folder: &Path, size: Option<&str>) -> Result<Imported, 
     rule_files.sort_by_key(|file| !file.name.contains("st-tgds"));
     let query_files = read(&scenario.queries)?;
 
-    let (mut sections, mut errors) = (Vec::new(), Vec::new());
+    let mut sections = Vec::new();
+    let mut errors = Vec::new();
     for file in rule_files.iter().chain(&query_files) {
         let (dependencies, faults) = dependencies::parse(file);
         sections.push((file, dependencies));
@@ -114,7 +115,8 @@ fn spell(
             })
             .collect()
     };
-    let (in_head, in_body) = (variables(&dependency.head), variables(&dependency.body));
+    let in_head = variables(&dependency.head);
+    let in_body = variables(&dependency.body);
     let names = rename(in_head.iter().chain(&in_body).cloned(), true);
     let atom = |atom: &Atom<'_>| {
         let term = |(column, term): (usize, &Term<'_>)| match term {

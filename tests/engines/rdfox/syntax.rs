@@ -70,7 +70,8 @@ impl Parser {
         while let Some(keyword) =
             parser.tokens.pop_front_if(|token| token == "PREFIX" || token == "@prefix")
         {
-            let (name, iri) = (parser.next(), parser.next());
+            let name = parser.next();
+            let iri = parser.next();
             parser.prefixes.insert(name, iri.trim_matches(['<', '>']).to_owned());
             assert_eq!(parser.take("."), keyword == "@prefix");
         }
@@ -156,14 +157,12 @@ impl Parser {
     }
 
     fn triple(&mut self) -> Formula {
-        let (property, (), subject, (), object, ()) = (
-            self.iri(),
-            self.expect("["),
-            self.term(),
-            self.expect(","),
-            self.term(),
-            self.expect("]"),
-        );
+        let property = self.iri();
+        self.expect("[");
+        let subject = self.term();
+        self.expect(",");
+        let object = self.term();
+        self.expect("]");
         Formula::Triple(property, subject, object)
     }
 
@@ -184,14 +183,12 @@ impl Parser {
             "AGGREGATE" => {
                 let body = self.list(",", Parser::triple);
                 let on = if self.take("ON") { self.variables() } else { Vec::new() };
-                let ((), function, (), of, (), result) = (
-                    self.expect("BIND"),
-                    self.next(),
-                    self.expect("("),
-                    self.variable(),
-                    self.expect(") AS"),
-                    self.variable(),
-                );
+                self.expect("BIND");
+                let function = self.next();
+                self.expect("(");
+                let of = self.variable();
+                self.expect(") AS");
+                let result = self.variable();
                 Formula::Aggregate { body, on, function, of, result }
             }
             other => panic!("{other} starts no formula"),
@@ -203,12 +200,10 @@ impl Parser {
     pub fn rules(mut self) -> Vec<Rule> {
         let mut rules = Vec::new();
         while !self.tokens.is_empty() {
-            let (head, (), body, ()) = (
-                self.list(",", Parser::triple),
-                self.expect(":-"),
-                self.list(",", Parser::formula),
-                self.expect("."),
-            );
+            let head = self.list(",", Parser::triple);
+            self.expect(":-");
+            let body = self.list(",", Parser::formula);
+            self.expect(".");
             rules.push(Rule { head, body });
         }
         rules
@@ -231,8 +226,10 @@ impl Parser {
 
     /// The selected variables, and the pattern.
     pub fn query(mut self) -> (Vec<String>, Vec<Formula>) {
-        let ((), selected, (), subject) =
-            (self.expect("SELECT"), self.variables(), self.expect("WHERE {"), self.term());
+        self.expect("SELECT");
+        let selected = self.variables();
+        self.expect("WHERE {");
+        let subject = self.term();
         let pattern =
             self.list(";", |parser| Formula::Triple(parser.iri(), subject.clone(), parser.term()));
         self.expect("}");

@@ -7,7 +7,8 @@ use crate::terms::{atom_vars, define, for_each_rule, integer};
 /// Computes a frontier in a rule without nulls.
 pub fn compute_apart(rules: &mut RuleSet) {
     for_each_rule(rules, |rules, rule| {
-        let (frontier, joined) = (rule.frontier(), atom_vars(&rule.body));
+        let frontier = rule.frontier();
+        let joined = atom_vars(&rule.body);
         if rule.skolem.is_some() && frontier.iter().any(|var| !joined.contains(var)) {
             let name = format!("frontier_{}", rules.predicate(rule.head[0].predicate).name);
             rule.body = vec![define(rules, rule, &name, &frontier, rule.body.clone()).into()];

@@ -9,7 +9,8 @@ pub fn copy(problem: &mut Problem) {
     let mut tables: Vec<Option<PredicateId>> = vec![None; rules.predicates.len()];
     for batch in std::mem::take(facts).batches() {
         let table = *tables[batch.predicate.index()].get_or_insert_with(|| {
-            let (name, arity) = (rules.predicate(batch.predicate).name.clone(), batch.rows.arity());
+            let name = rules.predicate(batch.predicate).name.clone();
+            let arity = batch.rows.arity();
             let table = rules.add_predicate(format!("given_{name}"), arity);
             let (scheme, args) = blank_rule("the given facts", arity);
             rules.rules.push(scheme.helper(

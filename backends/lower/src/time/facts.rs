@@ -15,7 +15,8 @@ pub fn encode(problem: &mut Problem) -> Result<(), Refusal> {
     let mut known: HashMap<(usize, usize, Vec<Id>), PredicateId> = HashMap::new();
     let mut rows_left = MAX_ROWS;
     replace_constraints(problem, &mut |problem, group: &Group| {
-        let (mut cells, mut count) = (Vec::new(), 0);
+        let mut cells = Vec::new();
+        let mut count = 0;
         let mut tries = 4 * MAX_ROWS;
         let search = Solutions::new(group.context, &group.vars, problem.horizon).for_each(
             &mut tries,

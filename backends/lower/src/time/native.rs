@@ -19,7 +19,9 @@ const LONGEST_LISTED: i128 = 10_000;
 pub fn encode(problem: &mut Problem) -> Result<(), Refusal> {
     let mut naturals = HashMap::new();
     try_each_rule(problem, |problem, rule| {
-        let (mut constraints, mut atoms, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        let mut constraints = Vec::new();
+        let mut atoms = Vec::new();
+        let mut others = Vec::new();
         for literal in std::mem::take(&mut rule.body) {
             match literal.kind {
                 LiteralKind::Time(constraint) if constraint.always_holds(problem.horizon) => {}

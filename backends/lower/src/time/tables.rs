@@ -82,7 +82,8 @@ fn conjunction(
     constraints.sort_by_key(|literal| literal.outer_vars().len());
     let mut groups = Vec::new();
     while let Some(widest) = constraints.last() {
-        let (vars, span) = (widest.outer_vars(), widest.span);
+        let vars = widest.outer_vars();
+        let span = widest.span;
         let covered = constraints
             .extract_if(.., |literal| literal.outer_vars().iter().all(|var| vars.contains(var)));
         let constraints = covered.filter_map(|literal| literal.constraint().cloned()).collect();

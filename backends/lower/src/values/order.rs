@@ -40,7 +40,8 @@ impl Order {
         comparison: Comparison,
         right: &Value,
     ) -> Vec<LiteralKind> {
-        let (left, right) = (problem.dictionary.intern(left), problem.dictionary.intern(right));
+        let left = problem.dictionary.intern(left);
+        let right = problem.dictionary.intern(right);
         match problem.dictionary.holds(left, comparison, right) {
             true => Vec::new(),
             false => vec![atom(problem.rules.add_predicate("never", 0), Vec::new())],
