@@ -34,6 +34,8 @@ fn nothing_is_dropped() {
         ("s/queries/q2.txt", "q2(?n) <- staff(?n", "q2.txt:1:19"),
         ("s/data/Staff.csv", "Ann,old\n", "line 1: `old` in column 2"),
         ("s/data/Staff.csv", "Ann\n", "the schema has 2"),
+        ("s/data/other.csv", "a,b\nc\n", "line 2: the row has 1 cell, and the first row has 2"),
+        ("s/data/other.csv", "\"a,b\", c\nd, e\n", "each comma is followed by a space"),
         ("s/data/other.csv", "a,b\nc,\"d\ne,f\n", "other.csv:2:3"),
         ("s/data/other.csv", "\"a,b\n\"c\",d\n", "other.csv:1:1"),
         ("s/data/other.csv", "a,\"b\"\"\nc,d", "other.csv:1:3"),
