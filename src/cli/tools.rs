@@ -1,17 +1,20 @@
 //! The small subcommands.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use clap::CommandFactory;
 use elarsc_external::External;
-use elarsc_rules::{Backend, Capabilities};
+use elarsc_rules::{Backend, Capabilities, Failure};
 
 use super::args::{Cli, Explain, Import, ReportFormat};
 use super::console::{Console, print, unwritten};
+use super::signals;
 use crate::diagnostics::{Error, Style, count};
 use crate::io::input::read_program;
 use crate::io::output::{columns, write_files};
 use crate::runtime::batch::{Job, Purpose};
+use crate::runtime::describe;
 
 pub fn explain(args: &Explain, console: &Console) -> Result<(), Error> {
     let options = args.limits.apply(args.inputs.options());
@@ -51,6 +54,9 @@ pub fn targets() -> Result<(), Error> {
             .map(str::to_owned)
             .to_vec(),
     );
+    // An engine that is asked for its version runs in a temporary folder.
+    let interrupt = Arc::default();
+    signals::catch(&interrupt);
     for external in External::all() {
         let program =
             external.locate().map_or("no".to_owned(), |program| program.display().to_string());
@@ -60,6 +66,9 @@ pub fn targets() -> Result<(), Error> {
             external.version().unwrap_or_else(|| "-".to_owned()),
             external.status().to_owned(),
         ]);
+        if interrupt.load(Ordering::Relaxed) {
+            return Err(describe(Failure::Interrupted, "", Vec::new).into());
+        }
     }
 
     type Feature = fn(&Capabilities) -> &'static str;

@@ -122,6 +122,13 @@ fn a_signal_ends_the_engine_and_its_children() {
 }
 
 #[test]
+fn a_signal_while_engines_are_listed_leaves_nothing_behind() {
+    let folder = with_engine("kill -INT $PPID");
+    folder.fails("cp engine.sh nmo; PATH=$PWD:$PATH TMPDIR=$PWD/tmp exec elarsc targets", 130, &[]);
+    assert_tidy(&folder);
+}
+
+#[test]
 fn a_run_under_nohup_outlives_a_hangup() {
     let folder =
         with_engine(&format!("kill -HUP $PPID; sleep 0.2; {}", vlog_writes("c_a,1_1_1,n0")));
