@@ -26,6 +26,7 @@ pub enum Statement<'s> {
     Interval(Interval<'s>),
     Horizon(Expr<'s>),
     Tick(Expr<'s>),
+    Zone(Spanned<String>),
     Show(Vec<Word<'s>>),
     Input(Input<'s>),
 }
@@ -111,7 +112,24 @@ pub enum ExprKind<'s> {
 pub struct Input<'s> {
     pub name: Word<'s>,
     /// Each column's name and type.
-    pub columns: Vec<(Spanned<String>, Option<Word<'s>>)>,
-    /// Pairs such as `at time` and `from "temp.csv"`. Neither word is reserved.
-    pub clauses: Vec<(Word<'s>, Spanned<String>)>,
+    pub columns: Vec<(Title<'s>, Option<Word<'s>>)>,
+    pub clauses: Vec<Clause<'s>>,
+}
+
+/// Such as `at (day, clock)` or `from "temp.csv"`. Its word is not reserved.
+#[derive(Clone, Debug)]
+pub struct Clause<'s> {
+    pub word: Word<'s>,
+    pub titles: Vec<Title<'s>>,
+    /// That of the titles.
+    pub span: Span,
+}
+
+pub type Title<'s> = Spanned<TitleKind<'s>>;
+
+#[derive(Clone, Debug)]
+pub enum TitleKind<'s> {
+    Word(&'s str),
+    Quoted(String),
+    Number(&'s str),
 }

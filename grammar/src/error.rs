@@ -99,7 +99,7 @@ impl SyntaxError {
             '\'' | '“' => unexpected("strings stand in straight double quotes".into())
                 .help(format!("write \"{}\"", text.trim_matches(['\'', '“', '”']))),
             '#' => SyntaxError::new(SyntaxErrorKind::UnknownDirective, format!("there is no directive `{text}`"), span, "unknown directive")
-                .help("the directives are `#horizon`, `#show`, `#tick` and `#input`; a comment starts with `%`"),
+                .help("the directives are `#horizon`, `#show`, `#tick`, `#zone` and `#input`; a comment starts with `%`"),
             '_' => unexpected(format!("`{text}` cannot start with an underscore"))
                 .help("write `_` alone for any value, or start a variable with a capital letter"),
             '0'..='9' => unexpected(format!("`{text}` is neither a number nor a duration"))
@@ -293,6 +293,9 @@ impl Stuck<'_, '_> {
             }
             _ if self.before.first().is_some_and(|first| first.text == "#input") => {
                 error.help("a declaration looks like `#input temp(belt: text, value: number) at time from \"temp.csv\".`")
+            }
+            _ if self.before.first().is_some_and(|first| first.text == "#zone") => {
+                error.help("put the zone in double quotes, as in `#zone \"Europe/Berlin\".`")
             }
             _ if self.before.first().is_some_and(|first| first.text == "#show") => {
  error.help("list predicates by name alone, as in `#show warn, alert.`")

@@ -37,7 +37,7 @@ pub enum Token<'s> {
     Now,
     #[token("true")]
     True,
-    #[regex("#(horizon|show|tick|input)")]
+    #[regex("#(horizon|show|tick|zone|input)")]
     Directive(&'s str),
     #[regex(r":-|!=|<=|>=|\.\.|[_:,.?@()\[\]{}=<>+*/-]")]
     Symbol(&'s str),

@@ -3,6 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use jiff::tz::TimeZone;
+
 use super::check::{Question, check};
 use super::program::Program;
 use crate::diagnostics::{Diagnostic, Error, Severity, Sources};
@@ -26,13 +28,15 @@ impl Checked {
     ) -> Result<Checked, Error> {
         let mut sources = Sources::default();
         sources.add(name, text);
-        let question =
-            question.map(|text| Question { text, base: sources.add("--ask", text).base });
+        question.into_iter().for_each(|text| _ = sources.add("--ask", text));
         let sources = Arc::new(sources);
-        match check(text, question) {
-            Ok(program) => Ok(Checked { program: Arc::new(program), sources, folder }),
-            Err(diagnostics) => Err(Error { diagnostics, sources }),
-        }
+        Ok(Checked { program: Arc::new(check_sources(&sources, None)?), sources, folder })
+    }
+
+    /// The program as it reads with this zone in the place of `#zone`.
+    #[expect(dead_code, reason = "no option gives a zone yet")]
+    pub fn in_zone(&self, zone: TimeZone) -> Result<Program, Error> {
+        check_sources(&self.sources, Some(zone))
     }
 
     pub fn error(&self, diagnostic: Diagnostic) -> Error {
@@ -46,4 +50,12 @@ impl Checked {
             false => Ok(diagnostics),
         }
     }
+}
+
+/// The sources are a program, and perhaps a question.
+fn check_sources(sources: &Arc<Sources>, zone: Option<TimeZone>) -> Result<Program, Error> {
+    let files = sources.files();
+    let question = files.get(1).map(|file| Question { text: &file.text, base: file.base });
+    check(&files[0].text, question, zone)
+        .map_err(|diagnostics| Error { diagnostics, sources: sources.clone() })
 }

@@ -27,6 +27,10 @@ impl Sources {
         &self.files[self.files.len() - 1]
     }
 
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
     /// The file that a span lies in.
     pub fn file(&self, span: Span) -> Option<&SourceFile> {
         self.files.iter().rfind(|file| file.base <= span.start)

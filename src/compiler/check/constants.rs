@@ -2,16 +2,18 @@
 
 use elarsc_grammar::ast::{Expr, ExprKind};
 use elarsc_rules::{MAX_TIME, Number, Span, Time};
+use jiff::tz::TimeZone;
 
 use crate::compiler::program::{Point, Tick, parse_timestamp};
 use crate::diagnostics::{Diagnostic, codes};
 
-/// Reads constants in the light of the program's `#tick`.
-#[derive(Clone, Copy, Debug, Default)]
+/// Reads constants in the light of the program's `#tick` and `#zone`.
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Constants {
     pub tick: Option<(Tick, Span)>,
     /// There is a `#tick`, but it has an error.
     pub is_tick_broken: bool,
+    pub zone: Option<TimeZone>,
 }
 
 /// A duration such as `250ms` or `1.5h`, in milliseconds.
@@ -57,7 +59,7 @@ pub(super) fn milliseconds(text: &str, span: Span) -> Result<i64, Diagnostic> {
 }
 
 impl Constants {
-    fn tick(&self, what: &str, span: Span) -> Result<(Tick, Span), Diagnostic> {
+    pub(super) fn tick(&self, what: &str, span: Span) -> Result<(Tick, Span), Diagnostic> {
         let placeholder = self.is_tick_broken.then_some((Tick { milliseconds: 1 }, span));
         self.tick.or(placeholder).ok_or_else(|| {
             Diagnostic::new(codes::TICK, format!("a {what} needs `#tick`"))
@@ -91,11 +93,20 @@ impl Constants {
     /// A timestamp in ticks since 1970.
     pub(super) fn timestamp(&self, text: &str, span: Span) -> Result<i64, Diagnostic> {
         let (tick, _) = self.tick("timestamp", span)?;
-        parse_timestamp(text).map(|timestamp| tick.containing(timestamp)).ok_or_else(|| {
-            Diagnostic::new(codes::TICK, "there is no such date or time")
-                .label(span, "not in the calendar")
-                .help("a timestamp is year, month, day and time, as in `2013-12-16T10:50:00Z`")
-        })
+        parse_timestamp(text, self.zone.as_ref())
+            .map(|timestamp| tick.containing(timestamp))
+            .ok_or_else(|| {
+                Diagnostic::new(codes::TICK, "there is no such date or time")
+                    .label(
+                        span,
+                        if parse_timestamp(text, None).is_some() {
+                            "the clocks skip it in this zone"
+                        } else {
+                            "not in the calendar"
+                        },
+                    )
+                    .help("a timestamp is year, month, day and time, as in `2013-12-16T10:50:00Z`")
+            })
     }
 
     pub(super) fn size(&self, size: &Expr<'_>) -> Result<Time, Diagnostic> {

@@ -49,7 +49,7 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
     for input in &program.inputs {
         for (index, column) in input.columns.iter().enumerate() {
             let known = column
-                .declared
+                .declared()
                 .map_or(Known::Anything, |kind| Known::Only(kind, Some(column.span)));
             let earlier = *types.declared.entry((input.predicate, index)).or_insert(known);
             types.agree((known, column.span), (earlier, column.span));

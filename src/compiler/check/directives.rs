@@ -1,13 +1,13 @@
-//! `#tick`, `#horizon`, `#input` and `#show`.
+//! `#tick`, `#zone`, `#horizon` and `#show`.
 
 use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
 use elarsc_rules::{PredicateId, Span};
 
-use super::{Checker, Role, constants};
-use crate::compiler::program::{Column, Input, Tick, Type};
+use super::{Checker, constants};
+use crate::compiler::program::{Tick, parse_zone};
 use crate::diagnostics::{Diagnostic, codes};
 
-fn repeated(what: &str, second: Span, first: Span) -> Diagnostic {
+pub(super) fn repeated(what: &str, second: Span, first: Span) -> Diagnostic {
     Diagnostic::new(codes::REPEATED_DIRECTIVE, format!("{what} is given twice"))
         .label(second, "again here")
         .label(first, "first here")
@@ -40,39 +40,31 @@ impl Checker {
         }
     }
 
+    /// Reads `#zone`, unless a zone is given already. Timestamps above it need it too.
+    pub(super) fn zone(&mut self, statements: &[Spanned<Statement<'_>>]) {
+        let mut earlier = None;
+        for statement in statements {
+            let Statement::Zone(name) = &statement.node else { continue };
+            if let Some(first) = earlier.replace(statement.span) {
+                self.errors.push(repeated("`#zone`", statement.span, first));
+            }
+            match parse_zone(&name.node) {
+                Ok(zone) => _ = self.constants.zone.get_or_insert(zone),
+                Err(help) => self.errors.push(
+                    Diagnostic::new(codes::BAD_DIRECTIVE, "there is no such time zone")
+                        .label(name.span, "unknown zone")
+                        .help(help),
+                ),
+            }
+        }
+        self.program.zone = self.constants.zone.clone();
+    }
+
     pub(super) fn horizon(&mut self, time: &ast::Expr<'_>, span: Span) -> Result<(), Diagnostic> {
         if let Some(first) = self.horizon.replace(span) {
             return Err(repeated("`#horizon`", span, first));
         }
         self.program.horizon = Some(self.constants.point(time)?);
-        Ok(())
-    }
-
-    pub(super) fn input(&mut self, input: &ast::Input<'_>, span: Span) -> Result<(), Diagnostic> {
-        let predicate =
-            self.predicates.apply(input.name.node, input.columns.len(), Role::Ordinary, span)?;
-        let columns = input.columns.iter().map(column).collect::<Result<Vec<_>, _>>()?;
-        let (mut time, mut file) = (None::<&Spanned<String>>, None::<&Spanned<String>>);
-        for (word, argument) in &input.clauses {
-            let clause = match word.node {
-                "at" => &mut time,
-                "from" => &mut file,
-                other => {
-                    return Err(Diagnostic::new(
-                        codes::BAD_DIRECTIVE,
-                        format!("`#input` has no `{other}`"),
-                    )
-                    .label(word.span, "expected `at` or `from`")
-                    .help("`at` names the time column, and `from` the file"));
-                }
-            };
-            if let Some(first) = clause.replace(argument) {
-                return Err(repeated(&format!("`{}`", word.node), argument.span, first.span));
-            }
-        }
-        let (time, file) =
-            (time.map(|time| time.node.clone()), file.map(|file| file.node.clone().into()));
-        self.program.inputs.push(Input { predicate, columns, time, file, span });
         Ok(())
     }
 
@@ -100,18 +92,4 @@ impl Checker {
         shown.dedup();
         self.program.shown = shown;
     }
-}
-
-fn column(
-    (name, declared): &(Spanned<String>, Option<ast::Word<'_>>),
-) -> Result<Column, Diagnostic> {
-    let span = declared.map_or(name.span, |word| name.span.to(word.span));
-    let declared = declared.map(|word| match word.node {
-        "text" => Ok(Type::Text),
-        "number" => Ok(Type::Number),
-        other => Err(Diagnostic::new(codes::BAD_DIRECTIVE, format!("there is no type `{other}`"))
-            .label(word.span, "unknown type")
-            .help("write `text` or `number`; the time column is named after the list, with `at`")),
-    });
-    Ok(Column { name: name.node.clone(), declared: declared.transpose()?, span })
 }

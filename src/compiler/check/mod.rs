@@ -5,6 +5,8 @@ mod constants;
 mod cycles;
 mod declared;
 mod directives;
+mod input;
+mod needs;
 mod predicates;
 mod rule;
 mod safety;
@@ -14,6 +16,7 @@ mod sorts;
 use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
 use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_program};
 use elarsc_rules::{Span, Term};
+use jiff::tz::TimeZone;
 
 use checker::Checker;
 pub(crate) use constants::parse_duration;
@@ -32,10 +35,11 @@ pub(crate) struct Question<'a> {
     pub base: usize,
 }
 
-/// Checks a program. The errors come in source order.
+/// Checks a program. A `zone` takes the place of `#zone`. The errors come in source order.
 pub(crate) fn check(
     text: &str,
     question: Option<Question<'_>>,
+    zone: Option<TimeZone>,
 ) -> Result<Program, Vec<Diagnostic>> {
     let (statements, syntax_errors) = parse_program(text);
     let mut checker = Checker::default();
@@ -47,6 +51,8 @@ pub(crate) fn check(
     checker.errors.extend(syntax_errors.into_iter().map(Diagnostic::from));
 
     checker.tick(&statements);
+    checker.constants.zone = zone;
+    checker.zone(&statements);
     for statement in &statements {
         checker.statement(statement);
     }
@@ -60,6 +66,7 @@ pub(crate) fn check(
     let points =
         program.facts.iter().filter_map(|fact| fact.time).chain(program.marks.iter().copied());
     program.clock.origin = points.filter_map(Point::tick).min();
+    needs::note(&mut program);
     errors.extend(declared::check(&program));
     errors.extend(cycles::check(&program));
     errors.sort_by_key(Diagnostic::position);
@@ -78,7 +85,7 @@ impl Checker {
             Statement::Interval(interval) => self.interval(interval, span),
             Statement::Horizon(time) => self.horizon(time, span),
             Statement::Input(input) => self.input(input, span),
-            Statement::Tick(_) | Statement::Show(_) => Ok(()),
+            Statement::Tick(_) | Statement::Zone(_) | Statement::Show(_) => Ok(()),
         };
         self.errors.extend(outcome.err());
     }

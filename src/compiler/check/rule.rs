@@ -167,7 +167,7 @@ impl Builder<'_, '_> {
     }
 
     fn temporal(&mut self, temporal: &ast::Temporal<'_>) -> Result<Temporal, Diagnostic> {
-        let constants = self.checker.constants;
+        let constants = self.checker.constants.clone();
         let when = match &temporal.when {
             ast::When::Now => When::At(Linear::from(NOW).into()),
             ast::When::At(time) => When::At(self.time(time)?),

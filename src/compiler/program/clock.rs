@@ -92,20 +92,29 @@ pub(crate) struct Clock {
     pub tick: Option<Tick>,
     /// The tick of the earliest timestamp in the facts, if they have one.
     pub origin: Option<i64>,
+    /// The number by which the user knows the first time point. Engines count from 0.
+    pub first: Time,
 }
 
 impl Clock {
-    /// The time point, or `None` for a timestamp before the first.
+    /// The time point, or `None` for a time before the first.
     pub fn time(self, point: Point) -> Option<Time> {
-        match point {
-            Point::Index(time) => Some(time),
-            Point::Tick(tick) => Time::try_from(tick - self.origin.unwrap_or(0)).ok(),
-        }
+        let number = match point {
+            Point::Index(time) => time,
+            Point::Tick(tick) => Time::try_from(tick - self.origin.unwrap_or(0)).ok()?,
+        };
+        number.checked_sub(self.first)
+    }
+
+    /// The number by which the user knows a time point.
+    #[inline]
+    pub fn number(self, time: Time) -> Time {
+        self.first + time
     }
 
     /// When a time point starts, if time points are named by timestamps.
     pub fn timestamp(self, time: Time) -> Option<Timestamp> {
-        let tick = self.origin?.checked_add_unsigned(time)?;
+        let tick = self.origin?.checked_add_unsigned(self.number(time))?;
         Timestamp::from_millisecond(tick.checked_mul(self.tick?.milliseconds)?).ok()
     }
 
@@ -134,6 +143,7 @@ impl Clock {
 
     /// A time point as the output names it.
     pub fn name(self, time: Time) -> String {
-        self.timestamp(time).map_or_else(|| time.to_string(), |timestamp| timestamp.to_string())
+        self.timestamp(time)
+            .map_or_else(|| self.number(time).to_string(), |timestamp| timestamp.to_string())
     }
 }

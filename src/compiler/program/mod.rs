@@ -1,21 +1,25 @@
 //! The typed program: what `check` gives, and what analysis, rewriting and explanation work on.
 
+#![allow(dead_code, unused_imports, reason = "the readers do not use every clause of `#input` yet")]
+
 mod clock;
 mod display;
+mod input;
+mod pattern;
 mod rule;
 mod timestamp;
 
-use std::fmt;
-use std::path::PathBuf;
-
 use elarsc_rules::{Extent, PredicateId, Span, Value};
+use jiff::tz::TimeZone;
 
 pub(crate) use clock::{Clock, Point, Tick};
 pub(crate) use display::Speller;
+pub(crate) use input::{Column, Content, Input, TimeColumns, TimeCount, TimeFormat, Title, Type};
+pub(crate) use pattern::{Matched, TimePattern};
 pub(crate) use rule::{
     Aggregate, Atom, Expr, Literal, LiteralKind, NOW, Placed, Rule, Temporal, TimeExpr, When,
 };
-pub(crate) use timestamp::{parse_timestamp, read_offset, read_time};
+pub(crate) use timestamp::{parse_timestamp, parse_zone, read_offset, read_time};
 
 /// A program without errors.
 #[derive(Clone, Debug, Default)]
@@ -26,9 +30,13 @@ pub(crate) struct Program {
     pub facts: Vec<Fact>,
     /// The bare `@T.` statements.
     pub marks: Vec<Point>,
+    /// Where `--from` starts the timeline.
+    pub start: Option<Point>,
     pub horizon: Option<Point>,
     /// Its origin is that of the program's own facts until the data is loaded.
     pub clock: Clock,
+    /// That of timestamps that name none, if `#zone` or `--zone` gives one. Else it is UTC.
+    pub zone: Option<TimeZone>,
     pub inputs: Vec<Input>,
     /// What a run prints, sorted by name.
     pub shown: Vec<PredicateId>,
@@ -63,46 +71,4 @@ pub(crate) struct Fact {
     pub predicate: PredicateId,
     pub args: Vec<Value>,
     pub span: Span,
-}
-
-/// An `#input` directive.
-#[derive(Clone, Debug)]
-pub(crate) struct Input {
-    pub predicate: PredicateId,
-    pub columns: Vec<Column>,
-    /// The name of the time column.
-    pub time: Option<String>,
-    /// As written: relative to the program's folder.
-    pub file: Option<PathBuf>,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Column {
-    pub name: String,
-    pub declared: Option<Type>,
-    pub span: Span,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Type {
-    Text,
-    Number,
-}
-
-impl Type {
-    /// A null has no type: it may stand for anything.
-    pub fn of(value: &Value) -> Option<Type> {
-        match value {
-            Value::Number(_) => Some(Type::Number),
-            Value::Text(_) => Some(Type::Text),
-            _ => None,
-        }
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Type::Text { "text" } else { "a number" })
-    }
 }

@@ -1,16 +1,44 @@
-//! Timestamps as programs spell them. No name of a zone occurs, so no database of zones is read.
+//! Timestamps and zones as programs spell them.
 
 use jiff::civil::{Date, Time};
-use jiff::tz::Offset;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use jiff::{SignedDuration, Timestamp};
 
+use crate::diagnostics::nearest;
+
 /// What the lexer takes for a timestamp, such as `2013-12-16T10:50:00+01:00`, if the calendar has it.
-pub(crate) fn parse_timestamp(text: &str) -> Option<Timestamp> {
+/// Without an offset it is in `zone`, where a time that occurs twice is the first.
+pub(crate) fn parse_timestamp(text: &str, zone: Option<&TimeZone>) -> Option<Timestamp> {
     let (date, rest) = text.split_once('T')?;
-    let (time, zone) = rest.split_at(rest.find(['Z', '+', '-']).unwrap_or(rest.len()));
-    let offset = if matches!(zone, "" | "Z") { Offset::UTC } else { read_offset(zone)? };
+    let (time, offset) = rest.split_at(rest.find(['Z', '+', '-']).unwrap_or(rest.len()));
     let midnight = date.parse::<Date>().ok()?.to_datetime(Time::midnight());
-    offset.to_timestamp(midnight.checked_add(read_time(time, None)?).ok()?).ok()
+    let local = midnight.checked_add(read_time(time, None)?).ok()?;
+    let offset = match (offset, zone) {
+        ("", Some(zone)) => match zone.to_ambiguous_timestamp(local).offset() {
+            AmbiguousOffset::Unambiguous { offset } => offset,
+            AmbiguousOffset::Fold { before, .. } => before,
+            AmbiguousOffset::Gap { .. } => return None,
+        },
+        ("" | "Z", _) => Offset::UTC,
+        _ => read_offset(offset)?,
+    };
+    offset.to_timestamp(local).ok()
+}
+
+/// A name in the built-in database, or an offset. The error is a help.
+pub(crate) fn parse_zone(text: &str) -> Result<TimeZone, String> {
+    let offset = ["UTC", "GMT"].iter().find_map(|name| text.strip_prefix(name)).unwrap_or(text);
+    let fixed = offset.starts_with(['+', '-']).then(|| read_offset(offset)).flatten();
+    let named = || TimeZone::get(text).ok().filter(|zone| !zone.is_unknown());
+    fixed.map(TimeZone::fixed).or_else(named).ok_or_else(|| {
+        let names: Vec<String> = jiff::tz::db().available().map(|name| name.to_string()).collect();
+        let names = || names.iter().map(String::as_str);
+        let city = format!("/{}", text.replace(' ', "_").to_lowercase());
+        match names().find(|name| name.to_lowercase().ends_with(&city)).or(nearest(text, names())) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => "write a name such as `Europe/Berlin`, or an offset such as `+01:00`".into(),
+        }
+    })
 }
 
 /// How long after midnight a time of day is. `half_day` is 0 for "am" and 12 for "pm".
@@ -34,6 +62,7 @@ pub(crate) fn read_time(text: &str, half_day: Option<i64>) -> Option<SignedDurat
         Some(offset) => (1..=12).contains(&hour).then_some(hour % 12 + offset)?,
         None => hour,
     };
+    fraction.bytes().all(|byte| byte.is_ascii_digit()).then_some(())?;
     let nanoseconds = format!("{fraction:0<9}")[..9].parse().ok()?;
     let is_valid = (hour < 24 || (hour, minute, second, nanoseconds) == (24, 0, 0, 0))
         && minute < 60

@@ -8,6 +8,7 @@ use super::seeds::seeded_rules;
 use crate::compiler::program::{self, NOW, Program, Temporal, When};
 
 pub(crate) fn rewrite(program: &Program, timeline: Timeline, outputs: &[PredicateId]) -> RuleSet {
+    let timeline = timeline.numbered_by(program.clock);
     let mut rules = signature(program, outputs);
     rules.rules = seeded_rules(program)
         .map(|(rule, seed)| rewrite_rule(rule, seed, timeline, &Lean))

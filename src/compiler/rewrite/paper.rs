@@ -25,6 +25,7 @@ struct Paper {
 }
 
 pub(super) fn rewrite(program: &Program, timeline: Timeline, outputs: &[PredicateId]) -> RuleSet {
+    let timeline = timeline.numbered_by(program.clock);
     let mut rules = signature(program, outputs);
     let sources = rules.predicates.clone();
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::unreadable;
-use crate::compiler::program::{Input, Program};
+use crate::compiler::program::{Content, Input, Program};
 use crate::diagnostics::{Diagnostic, codes, nearest};
 
 /// A source of facts: a fact file, JSON Lines, or a table for a predicate that `#input` declares.
@@ -136,6 +136,17 @@ pub(crate) fn feeds(
     given: &[Data],
 ) -> Result<Vec<Feed>, Diagnostic> {
     let name = |input: &Input| program.predicate(input.predicate).name.as_str();
+    let is_plain = |input: &Input| {
+        input.end.is_none()
+            && input.matching.is_none()
+            && input.time.iter().all(|time| time.titles.len() == 1 && time.format.is_none())
+            && input.titles().all(|title| title.position.is_none())
+            && input.columns.iter().all(|it| !matches!(it.content, Content::Time | Content::Row))
+    };
+    if program.zone.is_some() || !program.inputs.iter().all(is_plain) {
+        let message = "data cannot yet be read by `#zone`, or by this form of `#input`";
+        return Err(Diagnostic::new(codes::BAD_DIRECTIVE, message));
+    }
     let mut feeds = Vec::new();
     for data in given {
         let declaration = |predicate: &String| {

@@ -31,7 +31,7 @@ impl Schema {
                 .columns
                 .iter()
                 .enumerate()
-                .filter_map(|(index, column)| Some((index, column.declared?, column.span)));
+                .filter_map(|(index, column)| Some((index, column.declared()?, column.span)));
             declared[input.predicate.index()].extend(typed);
         }
         let ids = program.predicates.iter().enumerate().map(|(index, predicate)| {

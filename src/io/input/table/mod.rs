@@ -30,8 +30,8 @@ impl Table {
         let wanted = input
             .columns
             .iter()
-            .map(|column| column.name.clone())
-            .chain(input.time.clone())
+            .map(|column| column.title.name.clone())
+            .chain(input.time.iter().map(|time| time.titles[0].name.clone()))
             .collect();
         Table {
             input,

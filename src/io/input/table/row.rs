@@ -49,7 +49,7 @@ impl<'a> Row<'a> {
             })
             .transpose();
         for (column, cell) in cells.iter().enumerate() {
-            match self.value(cell, self.table.input.columns[column].declared, dictionary) {
+            match self.value(cell, self.table.input.columns[column].declared(), dictionary) {
                 Ok(id) => record.ids.push(id),
                 Err(fault) => outcome = outcome.and_then(|_| Err(self.error(cell, column, fault))),
             }

@@ -292,8 +292,8 @@ mod tests {
             for time in times {
                 for zone in zones {
                     let text = format!("{date}T{time}{zone}");
-                    assert_eq!(parse_timestamp(&text), parse_iso_timestamp(&text), "{text}");
-                    valid += usize::from(parse_timestamp(&text).is_some());
+                    assert_eq!(parse_timestamp(&text, None), parse_iso_timestamp(&text), "{text}");
+                    valid += usize::from(parse_timestamp(&text, None).is_some());
                 }
             }
         }

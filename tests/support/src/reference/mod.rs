@@ -75,7 +75,7 @@ impl<'s> Reference<'s> {
                     reference.intervals.push(interval)
                 }
                 Statement::Horizon(point) => stated = Some(time(&point, &Match::new())),
-                Statement::Tick(_) | Statement::Input(_) => {
+                Statement::Tick(_) | Statement::Zone(_) | Statement::Input(_) => {
                     panic!("the reference evaluator reads no tables")
                 }
             }
