@@ -21,7 +21,7 @@ pub use elarsc_lower::TimeEncoding;
 pub use elarsc_rules::{Chase, Number, NumberError, Time, Value};
 pub use facade::{Compiled, Outcome, Session, compile, compile_file};
 pub use io::input::{Data, Dates, Decimal};
-pub use io::output::Fact;
+pub use io::output::{Change, Fact};
 pub use runtime::{Moment, Options};
 
 /// The [`Backend`](backend::Backend) trait, and the rules and facts that a back end is handed.

@@ -1,37 +1,32 @@
 //! `elarsc PROGRAM`.
 
+use std::io::{self, Write};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use elarsc_rules::{Answers, Backend, Batch, Dictionary, Failure};
+use elarsc_rules::{Backend, Failure};
 
-use super::args::{Format, Run};
+use super::args::{Format, Printing, Run};
 use super::console::{Console, output, print};
 use super::signals;
 use super::stats::Stats;
 use crate::diagnostics::Error;
+use crate::io::Progress;
 use crate::io::input::read_program;
 use crate::io::output::{
-    Chart, Collector, Counter, LineFormat, Lines, Printer, timeline_svg, timeline_text, write_files,
+    Chart, Charted, Collector, Counter, Lines, Printer, timeline_svg, timeline_text, write_files,
 };
 use crate::runtime::backend;
 use crate::runtime::batch::{Job, Purpose, Timings};
 
 const DEFAULT_WIDTH: usize = 100;
 
-pub fn line_format(format: Format) -> Option<LineFormat> {
-    match format {
-        Format::Facts => Some(LineFormat::Facts),
-        Format::Jsonl => Some(LineFormat::JsonLines),
-        Format::Csv => Some(LineFormat::Csv),
-        Format::Count | Format::Timeline => None,
-    }
-}
-
 pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let started = Instant::now();
+    let printing = args.format.printing(args.changes)?.filter(|_| args.ask.is_none());
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
-    let (backend, data) = (backend(&options)?, args.inputs.data()?);
+    let backend = backend(&options)?;
+    let data = args.inputs.data()?;
     let checked = read_program(args.inputs.program(), args.ask.as_deref())?;
     let progress = Arc::default();
     let mut job = console
@@ -49,68 +44,119 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     job.needs_labels &= args.format != Format::Count || args.plot.is_some();
 
     let prepared = started.elapsed();
-    let mut chart = (args.plot.is_some() || args.format == Format::Timeline)
+    let chart = (args.plot.is_some() || args.format == Format::Timeline)
         .then(|| Chart::new(job.shown.clone(), job.times.clone()));
-    let (timings, answers) =
-        if let Some(format) = line_format(args.format).filter(|_| args.ask.is_none()) {
-            let mut printer = Printer::new(Lines::new(job.shown.clone(), format), output());
-            let outcome =
-                console.watch(&progress, || collect(&job, &*backend, &mut printer, &mut chart));
-            let timings = outcome
-                .and_then(|timings| printer.flush().map(|()| timings).map_err(Failure::Output))
-                .map_err(|failure| {
-                    let mut error = job.failed(&*backend, failure);
-                    error.diagnostics[0].notes.extend(printer.has_written.then(|| {
-                        "the answers that were printed are right, but they are not all".to_owned()
-                    }));
-                    error
-                })?;
-            (timings, printer.answers)
-        } else {
-            let mut counter = Counter::new(job.shown.clone());
-            let timings = console
-                .watch(&progress, || collect(&job, &*backend, &mut counter, &mut chart))
-                .map_err(|failure| job.failed(&*backend, failure))?;
-            print(&match &chart {
-                _ if args.ask.is_some() => format!("{}\n", counter.total() > 0),
-                Some(chart) if args.format == Format::Timeline => timeline_text(chart, width()),
-                _ => counter.to_string(),
-            })?;
-            (timings, counter.total())
-        };
-    if let Some((path, chart)) = args.plot.as_ref().zip(chart) {
-        write_files([(path.clone(), timeline_svg(&chart).as_bytes())])?;
-    }
-
+    let mut run =
+        Batch { args, job: &job, backend: &*backend, console, progress: &progress, chart };
+    let (timings, answers) = match printing {
+        Some(printing) => run.print(printing)?,
+        None => run.sum_up()?,
+    };
     if args.engine.stats {
-        let (total, Timings { lowering, statistics }) = (started.elapsed(), timings);
-        let running = total - prepared - lowering;
-        let engine = statistics.process_time.unwrap_or(running);
-        let mut stats = Stats::default();
-        stats.count("time_points", job.problem.horizon + 1);
-        stats.count("input_facts", job.problem.facts.len() as u64);
-        stats.count("derived_facts", statistics.derived_facts);
-        stats.count("answers", answers);
-        stats.seconds("load", job.loading);
-        stats.seconds("compile", prepared - job.loading + lowering);
-        stats.seconds("engine", engine);
-        stats.seconds("read_back", running - engine);
-        stats.seconds("total", total);
-        stats.print(statistics.peak_memory, console);
+        print_stats(&job, timings, answers, prepared, started.elapsed(), console);
     }
     Ok(())
 }
 
-fn collect(
-    job: &Job<'_>,
-    backend: &dyn Backend,
-    collector: &mut impl Collector,
-    chart: &mut Option<Chart>,
-) -> Result<Timings, Failure> {
-    let Some(chart) = chart else { return job.run(backend, collector) };
-    job.execution(backend).run(&mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
-        chart.accept(batches, dictionary).and_then(|()| collector.accept(batches, dictionary))
+struct Batch<'a> {
+    args: &'a Run,
+    job: &'a Job<'a>,
+    backend: &'a dyn Backend,
+    console: &'a Console,
+    progress: &'a Arc<Progress>,
+    chart: Option<Chart>,
+}
+
+impl Batch<'_> {
+    /// Prints the answers, and returns how many lines that took.
+    fn print(&mut self, Printing { format, unit }: Printing) -> Result<(Timings, u128), Error> {
+        let output =
+            if self.args.plot.is_some() { Box::new(Undeterred(output())) } else { output() };
+        let mut printer = Printer::new(Lines::new(self.job.shown.clone(), format), unit, output);
+        let outcome = self
+            .collect(&mut printer)
+            .and_then(|timings| printer.paper().flush().map(|()| timings).map_err(Failure::Output));
+        let timings = outcome.map_err(|failure| {
+            let mut error = self.job.failed(self.backend, failure);
+            let note = "the answers that were printed are right, but they are not all";
+            error.diagnostics[0].notes.extend(printer.paper().has_written.then(|| note.to_owned()));
+            error
+        })?;
+        self.plot()?;
+        Ok((timings, printer.printed().into()))
+    }
+
+    /// Prints what the answers amount to, and returns their number.
+    fn sum_up(&mut self) -> Result<(Timings, u128), Error> {
+        let mut counter = Counter::new(self.job.shown.clone());
+        let timings =
+            self.collect(&mut counter).map_err(|failure| self.job.failed(self.backend, failure))?;
+        let printed = print(&match &self.chart {
+            _ if self.args.ask.is_some() => format!("{}\n", counter.total() > 0),
+            Some(chart) if self.args.format == Format::Timeline => timeline_text(chart, width()),
+            _ => counter.to_string(),
+        });
+        self.plot().and(printed)?;
+        Ok((timings, counter.total()))
+    }
+
+    fn collect(&mut self, collector: &mut impl Collector) -> Result<Timings, Failure> {
+        self.console.watch(self.progress, || match &mut self.chart {
+            Some(chart) => self.job.run(self.backend, &mut Charted { chart, collector }),
+            None => self.job.run(self.backend, collector),
+        })
+    }
+
+    fn plot(&self) -> Result<(), Error> {
+        let Some((path, chart)) = self.args.plot.as_ref().zip(self.chart.as_ref()) else {
+            return Ok(());
+        };
+        Ok(write_files([(path.clone(), timeline_svg(chart).as_bytes())])?)
+    }
+}
+
+/// Output that drops what nothing reads any more, so that a run can go on to write its files.
+struct Undeterred(Box<dyn Write + Send>);
+
+fn or_closed<T>(outcome: io::Result<T>, dropped: T) -> io::Result<T> {
+    outcome.or_else(|error| {
+        if error.kind() == io::ErrorKind::BrokenPipe { Ok(dropped) } else { Err(error) }
     })
+}
+
+impl Write for Undeterred {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        or_closed(self.0.write(bytes), bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        or_closed(self.0.flush(), ())
+    }
+}
+
+fn print_stats(
+    job: &Job<'_>,
+    timings: Timings,
+    answers: u128,
+    prepared: Duration,
+    total: Duration,
+    console: &Console,
+) {
+    let Timings { lowering, statistics } = timings;
+    let running = total - prepared - lowering;
+    let engine = statistics.process_time.unwrap_or(running);
+    let mut stats = Stats::default();
+    stats.count("time_points", job.problem.horizon + 1);
+    stats.count("input_facts", job.problem.facts.len() as u64);
+    stats.count("derived_facts", statistics.derived_facts);
+    stats.count("answers", u64::try_from(answers).ok());
+    stats.seconds("load", job.loading);
+    stats.seconds("compile", prepared - job.loading + lowering);
+    stats.seconds("engine", engine);
+    stats.seconds("read_back", running - engine);
+    stats.seconds("total", total);
+    stats.costs(&statistics.costs, &job.checked.sources);
+    stats.print(statistics.peak_memory, console);
 }
 
 fn width() -> usize {

@@ -10,7 +10,7 @@ use crate::compiler::Checked;
 use crate::compiler::analysis::Report;
 use crate::diagnostics::{Diagnostic, Error, Style, render};
 use crate::io::input::{Data, read_program};
-use crate::io::output::{Fact, FactList};
+use crate::io::output::{Change, Fact, FactList};
 use crate::runtime::batch::{Job, Purpose};
 use crate::runtime::{Options, backend};
 
@@ -77,7 +77,16 @@ impl Compiled {
 
     /// Starts to answer a live stream. `data` holds background facts, and timed facts that are known beforehand.
     pub fn session(&self, data: &[Data], options: &Options) -> Result<Session, Error> {
-        Session::new(&self.checked, data, options)
+        Session::of_facts(&self.checked, data, options)
+    }
+
+    /// The same for a session that returns only what starts and stops holding.
+    pub fn session_of_changes(
+        &self,
+        data: &[Data],
+        options: &Options,
+    ) -> Result<Session<Change>, Error> {
+        Session::of_changes(&self.checked, data, options)
     }
 
     /// A diagnostic about this program or its data, with the source that it points at.

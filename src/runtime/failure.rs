@@ -55,3 +55,11 @@ pub(crate) fn past_horizon(facts: usize, horizon: &str) -> Option<Diagnostic> {
             .help("raise `#horizon` or `--horizon`; without them, the timeline ends with the data")
     })
 }
+
+pub(crate) fn stray_stops(stops: u64) -> Option<Diagnostic> {
+    (stops > 0).then(|| {
+        let message = format!("the data has {} with nothing to end", count(stops, "`-` line"));
+        Diagnostic::new(codes::STRAY_STOP, message)
+            .help("`-@7 p(a).` ends what an earlier `+@3 p(a).` started, and no other fact")
+    })
+}

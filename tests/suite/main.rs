@@ -1,5 +1,6 @@
 //! The tests that need no external engine and no outside data.
 
+mod changes;
 mod fuzzed;
 mod layers;
 mod properties;

@@ -1,16 +1,15 @@
 //! What all tasks work on.
 
-use elarsc_rules::{Batch, Dictionary, Request, RuleSet, Time};
+use elarsc_rules::{Batch, Dictionary, Id, Number, Predicate, PredicateId, Request, Time};
+use hashbrown::HashMap;
 
-use crate::forward::Sliding;
-use crate::join::Scratch;
 use crate::meter::Meter;
-use crate::store::{Indexes, Layer, Tables};
+use crate::store::{Indexes, Layer, Table, Tables, Totals};
 
 pub struct Engine {
     pub tables: Tables,
     pub indexes: Indexes,
-    pub sliding: Vec<Sliding>,
+    pub totals: Vec<Totals>,
     pub dictionary: Dictionary,
     pub meter: Meter,
     pub scratch: Scratch,
@@ -19,17 +18,29 @@ pub struct Engine {
     pub now: Time,
 }
 
+/// Buffers that outlive a join, so that it allocates nothing.
+#[derive(Default)]
+pub struct Scratch {
+    pub row: Vec<Id>,
+    /// The tuples of the aggregate that is being computed; aggregates do not nest.
+    pub tuples: Table,
+    /// The results of aggregates within one join, by their step's address and fixed values.
+    pub results: HashMap<(usize, Vec<Id>), Option<Number>>,
+    /// The facts that got their first derivation, or lost their last founded one.
+    pub shaken: Vec<(PredicateId, u32)>,
+}
+
 impl Engine {
     pub fn new(
-        rules: &RuleSet,
+        predicates: &[Predicate],
         dictionary: Dictionary,
         horizon: Time,
         request: &Request,
     ) -> Engine {
         Engine {
-            tables: Tables::new(rules),
+            tables: Tables::new(predicates),
             indexes: Indexes::default(),
-            sliding: Vec::new(),
+            totals: Vec::new(),
             dictionary,
             meter: Meter::new(request),
             scratch: Scratch::default(),
@@ -38,15 +49,19 @@ impl Engine {
         }
     }
 
-    /// Adds given facts to the background or to the present.
-    pub fn load(&mut self, batch: Batch<'_>, layer: Layer) {
+    /// A predicate that only `#show` names learns its arity from its first fact.
+    #[inline]
+    pub fn fit(&mut self, batch: Batch<'_>, layer: Layer) {
         let table = self.tables.get_mut(batch.predicate, layer);
-        // A predicate that only `#show` names learns its arity from its first fact.
-        if table.is_empty() && table.arity() != batch.rows.arity() {
+        if table.arity() != batch.rows.arity() && table.is_empty() {
             table.clear_for(batch.rows.arity());
         }
-        for row in batch.rows.iter() {
-            self.tables.insert(batch.predicate, layer, row, false, self.now);
-        }
+    }
+
+    /// Adds given facts to a table without times and signals.
+    pub fn load(&mut self, batch: Batch<'_>, layer: Layer) {
+        self.fit(batch, layer);
+        let table = self.tables.get_mut(batch.predicate, layer);
+        batch.rows.iter().for_each(|row| _ = table.insert(row));
     }
 }

@@ -1,42 +1,59 @@
 //! The join kernel: runs a plan as nested loops over registers, and writes heads as it finds them.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
 use elarsc_rules::{
-    Bounds, Comparison, Dictionary, Failure, Function, Id, Number, Overflow, Sort, Span, Time, Var,
+    Bounds, Comparison, Dictionary, Failure, Function, Id, Linear, Number, Overflow, Sort, Span,
+    Time, Var,
 };
-use hashbrown::HashMap;
 
 use crate::accumulator::Accumulator;
-use crate::forward::Sliding;
+use crate::engine::Scratch;
 use crate::meter::Meter;
-use crate::plan::{Access, Method, Outcome, Query, Repeat, Source, Step, Value};
-use crate::store::{Index, Table, Tables};
+use crate::plan::{Access, Method, Outcome, Query, Repeat, Step, Value};
+use crate::store::{Index, Support, Tables, Tally, Totals, View};
 
 /// Whether the steps reached their end at least once, as far as the caller needs to know.
 type Found = Result<bool, Box<Failure>>;
 
-/// Buffers that outlive a join, so that it allocates nothing.
-#[derive(Default)]
-pub struct Scratch {
-    row: Vec<Id>,
-    /// The tuples of the aggregate that is being computed; aggregates do not nest.
-    tuples: Table,
-    /// The results of aggregates within one join, by their step's address and fixed values.
-    results: HashMap<(usize, Vec<Id>), Option<Number>>,
+/// What a match does to its head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Insert,
+    /// It counts as one more derivation.
+    Gain,
+    Lose,
+}
+
+/// The rows of its table that a read sees, and the one that it is at.
+#[derive(Clone, Debug)]
+pub struct Cursor {
+    pub range: Range<u32>,
+    pub view: View,
+    row: u32,
+}
+
+impl Cursor {
+    pub const ALL: Cursor = Cursor { range: 0..u32::MAX, view: View::NOW, row: 0 };
 }
 
 pub struct Join<'a> {
     pub query: &'a Query,
+    pub effect: Effect,
     pub registers: &'a mut [Id],
-    /// For each read, the rows of its table that this join sees.
-    pub ranges: &'a [Range<u32>],
-    pub now: Time,
+    /// One for each read.
+    pub cursors: &'a mut [Cursor],
+    /// The rows for [`Method::Listed`].
+    pub listed: &'a [u32],
+    /// The reads that are in the recursion of the head.
+    pub growing: &'a [usize],
     /// The rule to blame, if the query is in a cycle that may make new values for ever.
     pub inventor: Option<Span>,
+    pub has_matched: &'a mut bool,
+    pub horizon: Time,
     pub tables: &'a mut Tables,
     pub indexes: &'a [Index],
-    pub sliding: &'a [Sliding],
+    pub totals: &'a [Totals],
     pub dictionary: &'a mut Dictionary,
     pub meter: &'a mut Meter,
     pub scratch: &'a mut Scratch,
@@ -52,7 +69,9 @@ impl Repeat {
 
 impl Join<'_> {
     pub fn start(&mut self, steps: &[Step]) -> Result<(), Box<Failure>> {
-        self.scratch.results.clear();
+        if !self.scratch.results.is_empty() {
+            self.scratch.results.clear();
+        }
         self.run(steps).map(drop)
     }
 
@@ -94,17 +113,16 @@ impl Join<'_> {
             Step::Assign(var, value) => {
                 self.value(value)?.map(|id| self.registers[var.index()] = id).is_some()
             }
+            Step::Solve(var, sum, number) => self.solve(*var, sum, *number),
             Step::Not(steps) => !self.run(steps)?,
             Step::Aggregate { fixed, result, function, arity, steps } => {
                 let number = self.aggregate(fixed, *function, *arity, steps)?;
-                self.settle(*result, number)
+                let id = number.map(|number| self.dictionary.number(number));
+                self.settle(*result, id)
             }
-            Step::Sliding { fixed, result, state } => {
-                gather(&mut self.scratch.row, self.registers, fixed);
-                let number = self.sliding[*state]
-                    .result(&self.scratch.row)
-                    .map_err(|overflow| self.overflow(overflow))?;
-                self.settle(*result, number)
+            Step::Total { read, totals, result } => {
+                let total = self.total(*read, *totals)?;
+                self.settle(*result, total)
             }
         };
         if holds { self.run(rest) } else { Ok(false) }
@@ -138,90 +156,85 @@ impl Join<'_> {
     fn scan(&mut self, accesses: &[Access], repeat: Repeat, rest: &[Step]) -> Found {
         for access in accesses {
             let table = &self.tables[access.table];
-            let range = access.read.map_or(0..table.len(), |(read, _)| self.ranges[read].clone());
+            let Cursor { range, view, .. } =
+                access.read.map_or(Cursor::ALL, |read| self.cursors[read].clone());
             let key = access.key.iter().map(|var| self.registers[var.index()]);
-            let done = match &access.method {
-                Method::Full => self.visit(range, access, repeat, rest)?,
+            // Ends the scan if the rest has found enough.
+            macro_rules! visit {
+                ($row:expr, $view:expr) => {
+                    if let Some(found) = self.visit($row, $view, access, rest)?
+                        && repeat.is_done(found)
+                    {
+                        return Ok(found);
+                    }
+                };
+            }
+            match &access.method {
+                Method::Full => {
+                    for row in range.start..range.end.min(table.len()) {
+                        visit!(row, Some(view));
+                    }
+                }
+                Method::Listed => {
+                    for &row in self.listed {
+                        visit!(row, None);
+                    }
+                }
                 Method::Member => {
                     gather(&mut self.scratch.row, self.registers, &access.key);
                     let row = self.tables[access.table].find(&self.scratch.row);
-                    self.visit(
-                        row.into_iter().filter(|row| range.contains(row)),
-                        access,
-                        repeat,
-                        rest,
-                    )?
+                    if let Some(row) = row.filter(|row| range.contains(row)) {
+                        visit!(row, Some(view));
+                    }
                 }
                 Method::Chained(index) => {
                     let index = &self.indexes[*index];
-                    let Some(group) = index.group(table, key) else { continue };
-                    self.visit(
-                        index.chain(group).filter(|row| range.contains(row)),
-                        access,
-                        repeat,
-                        rest,
-                    )?
+                    let mut next = index.group(table, key).map(|group| group.row);
+                    while let Some(row) = next {
+                        next = index.older(&self.tables[access.table], row);
+                        if range.contains(&row) {
+                            visit!(row, Some(view));
+                        }
+                    }
                 }
                 Method::Ordered(index, bounds) => {
                     let index = &self.indexes[*index];
                     let Some(group) = index.group(table, key) else { continue };
                     let rows = index.during(group, bounds.range(|var| self.time(var)));
-                    self.visit(rows.filter(|row| range.contains(row)), access, repeat, rest)?
+                    for row in rows.filter(|row| range.contains(row)) {
+                        visit!(row, Some(view));
+                    }
                 }
-            };
-            if let Some(found) = done {
-                return Ok(found);
             }
         }
         Ok(false)
     }
 
-    /// Runs the rest for each matching row. `Some` if the scan is done before its rows are.
-    #[inline]
+    /// Runs the rest for a row. `None` if the row does not match.
+    #[inline(always)]
     fn visit(
         &mut self,
-        rows: impl Iterator<Item = u32>,
+        index: u32,
+        view: Option<View>,
         access: &Access,
-        repeat: Repeat,
         rest: &[Step],
     ) -> Result<Option<bool>, Box<Failure>> {
-        let stamps = self.stamps_in_window(access);
-        for index in rows {
-            let table = &self.tables[access.table];
-            if stamps.as_ref().is_some_and(|stamps| !stamps.contains(&table.stamps[index as usize]))
-            {
-                continue;
-            }
-            let row = table.row(index);
-            access
-                .binds
-                .iter()
-                .for_each(|&(column, var)| self.registers[var.index()] = row[column]);
-            if !access
-                .checks
-                .iter()
-                .all(|&(column, var)| self.registers[var.index()] == row[column])
-            {
-                continue;
-            }
-            let found = match &access.times {
-                None => Some(self.run(rest)?),
-                Some((var, bounds, repeat)) => self.times(*var, bounds, *repeat, rest)?,
-            };
-            if found.is_some_and(|found| repeat.is_done(found)) {
-                return Ok(found);
-            }
+        let table = &self.tables[access.table];
+        if view.is_some_and(|view| !table.signals.shows(view, index)) {
+            return Ok(None);
         }
-        Ok(None)
-    }
-
-    /// This is all that a window costs, whatever its size.
-    #[inline]
-    fn stamps_in_window(&self, access: &Access) -> Option<RangeInclusive<Time>> {
-        match access.read? {
-            (_, Source::Always(size)) => Some(0..=self.now.saturating_sub(size)),
-            (_, Source::Sometime(size)) => Some(self.now.saturating_sub(size)..=self.now),
-            _ => None,
+        let row = table.row(index);
+        access.binds.iter().for_each(|&(column, var)| self.registers[var.index()] = row[column]);
+        if !access.checks.iter().all(|&(column, var)| self.registers[var.index()] == row[column]) {
+            self.meter.spend(1);
+            return Ok(None);
+        }
+        if let Some(read) = access.read {
+            self.cursors[read].row = index;
+        }
+        match &access.times {
+            None => self.run(rest).map(Some),
+            Some((var, bounds, repeat)) => self.times(*var, bounds, *repeat, rest),
         }
     }
 
@@ -241,6 +254,10 @@ impl Join<'_> {
 
     #[inline]
     fn derive(&mut self) -> Found {
+        if self.effect != Effect::Insert {
+            return self.count();
+        }
+        *self.has_matched = true;
         let query = self.query;
         let mut has_new_nulls = false;
         if let Some(skolem) = &query.skolem {
@@ -268,8 +285,8 @@ impl Join<'_> {
                 head.layer,
                 &self.scratch.row,
                 has_new_nulls && head.is_fresh,
-                self.now,
-            ) {
+            ) && !query.is_helper
+            {
                 self.meter.count_fact(query.span)?;
             }
             if let Some(inventor) = self.inventor {
@@ -277,6 +294,52 @@ impl Join<'_> {
             }
         }
         Ok(true)
+    }
+
+    /// A rule whose matches are counted has one head atom, and no nulls.
+    fn count(&mut self) -> Found {
+        let rank = |&read: &usize| {
+            self.tables[self.query.reads[read].predicate].supports[self.cursors[read].row as usize]
+                .rank
+        };
+        let rank = self.growing.iter().map(rank).max().unwrap_or(0);
+        let head = &self.query.heads[0];
+        gather(&mut self.scratch.row, self.registers, &head.columns);
+        let table = &mut self.tables[head.predicate];
+        let (row, is_new) = table.entry(&self.scratch.row);
+        if is_new {
+            table.supports.push(Support::default());
+            if !self.query.is_helper {
+                self.meter.count_fact(self.query.span)?;
+            }
+        }
+        let support = &mut table.supports[row as usize];
+        let is_shaken =
+            if self.effect == Effect::Gain { support.gain(rank) } else { support.lose(rank) };
+        if is_shaken {
+            self.scratch.shaken.push((head.predicate, row));
+        }
+        Ok(true)
+    }
+
+    fn solve(&mut self, var: Var, sum: &Linear, number: Var) -> bool {
+        let number = self.dictionary.as_number(self.registers[number.index()]);
+        let Some(total) = number.and_then(Number::as_integer) else { return false };
+        let others = sum.evaluate(|other| if other == var { 0 } else { self.time(other) });
+        let time = Time::try_from((total - others) * sum.coefficient(var));
+        let time = time.ok().filter(|&time| time <= self.horizon);
+        time.map(|time| self.registers[var.index()] = Id::natural(time)).is_some()
+    }
+
+    fn total(&mut self, read: usize, totals: usize) -> Result<Option<Id>, Box<Failure>> {
+        let groups = &self.query.reads[read];
+        gather(&mut self.scratch.row, self.registers, &groups.args);
+        let group = self.tables[groups.predicate].find(&self.scratch.row);
+        match self.totals[totals].result(group, self.cursors[read].view) {
+            Tally::Value(id) => Ok(Some(id)),
+            Tally::Nothing => Ok(None),
+            Tally::Overflow => Err(self.overflow(Overflow)),
+        }
     }
 
     fn overflow(&self, _: Overflow) -> Box<Failure> {
@@ -336,8 +399,8 @@ impl Join<'_> {
         Ok(result)
     }
 
-    fn settle(&mut self, outcome: Outcome, result: Option<Number>) -> bool {
-        let Some(id) = result.map(|number| self.dictionary.number(number)) else { return false };
+    fn settle(&mut self, outcome: Outcome, result: Option<Id>) -> bool {
+        let Some(id) = result else { return false };
         if let Outcome::Binds(var) = outcome {
             self.registers[var.index()] = id;
         }

@@ -3,22 +3,23 @@
 //! This crate is internal to `elarsc`; nothing in it is kept stable.
 
 mod accumulator;
-mod background;
+mod awake;
 mod engine;
 mod forward;
 mod join;
 mod meter;
 mod plan;
-mod prepare;
 mod schedule;
 mod store;
 mod task;
 mod whole;
 
-use elarsc_rules::{Answers, Backend, Capabilities, Failure, Problem, Request, Statistics, Timing};
+use elarsc_rules::{
+    Answers, Backend, Capabilities, Failure, Live, Problem, Request, Setup, Statistics, Timing,
+};
 
 pub use accumulator::Accumulator;
-pub use forward::{Setup, Stepper, warm_up};
+pub use forward::{Policy, Stepper, warm_up};
 
 /// The built-in engine as a back end.
 #[derive(Clone, Copy, Debug, Default)]
@@ -27,6 +28,8 @@ pub struct BuiltIn {
     /// Chase the whole timeline at once even if the program is forward, unless only going
     /// forward can decide its negations. The answers are the same.
     pub prefers_whole_timeline: bool,
+    /// When the forward driver updates, and when it derives anew.
+    pub policy: Policy,
 }
 
 impl Backend for BuiltIn {
@@ -47,15 +50,18 @@ impl Backend for BuiltIn {
         let mut rules = problem.rules.clone();
         rules.prune();
         let is_forward = !rules.flat && Timing::of(&rules.rules).is_forward();
-        let prefers_whole =
-            self.prefers_whole_timeline || is_forward && forward::would_crawl(&rules, problem);
-        let derived_facts = if is_forward && !(prefers_whole && whole::is_stratified(&rules)) {
-            forward::run(rules, problem, request, answers)?
+        if is_forward && !(self.prefers_whole_timeline && whole::is_stratified(&rules)) {
+            forward::run(rules, problem, request, self.policy, answers)
         } else {
-            whole::run(rules, problem, request, answers)?
-        };
-        let mut statistics = Statistics::default();
-        statistics.derived_facts = Some(derived_facts);
-        Ok(statistics)
+            whole::run(rules, problem, request, answers)
+        }
+    }
+
+    fn takes_intervals(&self) -> bool {
+        true
+    }
+
+    fn go_live(&self, setup: Setup, request: &Request) -> Result<Box<dyn Live>, Failure> {
+        Ok(Box::new(Stepper::new(setup, request, self.policy)?))
     }
 }

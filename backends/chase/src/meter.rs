@@ -5,7 +5,7 @@ use std::time::Instant;
 use elarsc_rules::{Failure, Request, Span};
 
 /// How many steps pass between two looks at the clock.
-const STEPS_PER_LOOK: u32 = 1 << 14;
+const STEPS_PER_LOOK: u64 = 1 << 14;
 
 /// If termination is not proven and the user sets no limit on facts, a cycle that makes new values
 /// may write this many cells in one fixpoint. Depth alone would not stop one that branches.
@@ -16,7 +16,11 @@ const ROW_OVERHEAD: u64 = 4;
 pub struct Meter {
     request: Request,
     started: Instant,
-    steps: u32,
+    /// The work so far.
+    pub steps: u64,
+    next_look: u64,
+    /// Past this many steps the present attempt is given up.
+    budget: u64,
     pub derived: u64,
     max_facts: u64,
     /// The cells that cycles with new values have written, repeats included.
@@ -31,6 +35,8 @@ impl Meter {
             request: request.clone(),
             started: Instant::now(),
             steps: 0,
+            next_look: STEPS_PER_LOOK,
+            budget: u64::MAX,
             derived: 0,
             max_facts,
             runaway_cells: 0,
@@ -40,14 +46,43 @@ impl Meter {
 
     #[inline]
     pub fn step(&mut self) -> Result<(), Box<Failure>> {
-        self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(STEPS_PER_LOOK) { self.look() } else { Ok(()) }
+        self.steps += 1;
+        if self.steps > self.next_look { self.look() } else { Ok(()) }
+    }
+
+    /// Counts work at a place that cannot stop.
+    #[inline]
+    pub fn spend(&mut self, steps: u64) {
+        self.steps += steps;
+    }
+
+    /// Makes [`Self::step`] fail after this many more, until the budget is lifted.
+    #[inline]
+    pub fn set_budget(&mut self, steps: u64) {
+        self.budget = self.steps.saturating_add(steps);
+        self.next_look = self.next_look.min(self.budget);
+    }
+
+    /// Ends the present attempt as if its budget were spent.
+    #[cold]
+    pub fn give_up(&mut self) -> Box<Failure> {
+        self.budget = 0;
+        Failure::Interrupted.into()
+    }
+
+    /// Lifts the budget, and says whether it was exceeded.
+    #[inline]
+    pub fn lift_budget(&mut self) -> bool {
+        self.steps > std::mem::replace(&mut self.budget, u64::MAX)
     }
 
     #[cold]
-    fn look(&self) -> Result<(), Box<Failure>> {
+    fn look(&mut self) -> Result<(), Box<Failure>> {
+        self.next_look = (self.steps + STEPS_PER_LOOK).min(self.budget);
         match self.request.timeout {
-            _ if self.request.is_interrupted() => Err(Failure::Interrupted.into()),
+            _ if self.request.is_interrupted() || self.steps > self.budget => {
+                Err(Failure::Interrupted.into())
+            }
             Some(timeout) if self.started.elapsed() > timeout => {
                 Err(Failure::TimedOut(timeout).into())
             }
@@ -71,7 +106,8 @@ impl Meter {
     }
 
     pub fn start_fixpoint(&mut self) {
-        (self.runaway_cells, self.runaway_rows) = (0, 0);
+        self.runaway_cells = 0;
+        self.runaway_rows = 0;
     }
 
     /// Counts a row written in a cycle in which the rule `inventor` makes new values.

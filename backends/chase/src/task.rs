@@ -1,18 +1,16 @@
-//! Semi-naive evaluation of one query.
+//! One query with its plans, and its semi-naive evaluation.
 
-use std::ops::Range;
-
-use elarsc_rules::{Failure, Id, Span};
+use elarsc_rules::{Failure, Id, Literal, Rule, Span};
 
 use crate::engine::Engine;
-use crate::join::Join;
+use crate::join::{Cursor, Effect, Join};
 use crate::plan::{Plan, Query, Read, Seed, plan};
-use crate::store::{TableId, Tables};
+use crate::store::Tables;
 
 /// A plan is made anew when a table is this many times larger or smaller than it was planned for.
 const DRIFT: u64 = 4;
 /// Below this size, tables count as alike.
-const SMALL: u64 = 16;
+const SMALL: u64 = 64;
 
 pub struct Task {
     pub query: Query,
@@ -20,43 +18,45 @@ pub struct Task {
     growing: Vec<usize>,
     /// Whether its matches among background facts alone were derived into the background.
     is_background_done: bool,
+    /// Whether it makes nulls or numbers.
+    pub invents: bool,
     pub inventor: Option<Span>,
     plans: Vec<(Seed, Plan)>,
     registers: Vec<Id>,
-    ranges: Vec<Range<u32>>,
-    /// For each read, how many rows of its news there were at the last run, and are at this one.
+    pub cursors: Vec<Cursor>,
+    /// For each read, how many rows its table had at the last run.
     seen: Vec<u32>,
-    lengths: Vec<u32>,
     /// The fixpoint in which it last ran, and how often it ran there.
     fixpoint: u64,
     pub runs: u64,
+    /// Whether it has had rows for all its atoms, and whether it has matched, since these were reset.
+    has_run: bool,
+    has_matched: bool,
+    /// The steps that it has taken.
+    pub work: u64,
 }
 
-fn length(table: Option<TableId>, tables: &Tables) -> u32 {
-    table.map_or(0, |table| tables[table].len())
-}
-
-fn news(read: &Read) -> Option<TableId> {
-    read.source.map(|source| TableId::of(read.predicate, source.news().layer()))
+#[inline]
+fn length(read: &Read, tables: &Tables) -> u32 {
+    read.table.map_or(0, |table| tables[table].len())
 }
 
 impl Task {
-    pub fn new(query: Query, is_background_done: bool) -> Task {
-        let reads = query.reads.len();
+    pub fn new(rule: &Rule, query: Query, is_background_done: bool) -> Task {
         Task {
-            growing: query
-                .positive_reads()
-                .filter(|&read| query.reads[read].source.is_some())
-                .collect(),
+            growing: query.positive_reads().filter(|&read| query.reads[read].grows).collect(),
             is_background_done,
+            invents: rule.skolem.is_some() || rule.body.iter().any(Literal::computes),
             inventor: None,
             plans: Vec::new(),
             registers: query.registers.clone(),
-            ranges: vec![0..0; reads],
-            seen: vec![0; reads],
-            lengths: vec![0; reads],
+            cursors: vec![Cursor::ALL; query.reads.len()],
+            seen: vec![0; query.reads.len()],
             fixpoint: 0,
             runs: 0,
+            has_run: false,
+            has_matched: false,
+            work: 0,
             query,
         }
     }
@@ -65,40 +65,55 @@ impl Task {
         self.growing.iter().map(|&read| &self.query.reads[read])
     }
 
-    /// Whether every match needs a fact from one of its growing reads.
-    pub fn needs_dynamic_fact(&self) -> bool {
-        self.is_background_done
+    /// Whether one of its positive atoms has no facts.
+    #[inline]
+    pub fn is_starved(&self, tables: &Tables) -> bool {
+        self.query.positive_reads().map(|read| &self.query.reads[read]).any(|read| {
+            !read.has_background && read.table.is_none_or(|table| tables[table].holding() == 0)
+        })
+    }
+
+    /// Whether its runs since this was last asked might give something else at the next time point.
+    #[inline]
+    pub fn take_unrest(&mut self) -> bool {
+        let has_run = std::mem::take(&mut self.has_run);
+        let has_matched = std::mem::take(&mut self.has_matched);
+        has_run && self.query.reads_clock || has_matched && self.query.is_restless()
     }
 
     /// Derives what follows from rows that it has not seen in this fixpoint.
     pub fn run(&mut self, fixpoint: u64, engine: &mut Engine) -> Result<(), Box<Failure>> {
-        let is_starved =
-            |read: &Read| !read.has_background && length(read.table(), &engine.tables) == 0;
-        if self.query.positive_reads().any(|read| is_starved(&self.query.reads[read])) {
+        engine.meter.step()?;
+        if self.is_starved(&engine.tables) {
             return Ok(());
         }
-        for (position, read) in self.query.reads.iter().enumerate() {
-            self.ranges[position] = 0..length(read.table(), &engine.tables);
-            self.lengths[position] = length(news(read), &engine.tables);
+        for (cursor, read) in self.cursors.iter_mut().zip(&self.query.reads) {
+            *cursor = Cursor::ALL;
+            cursor.range.end = length(read, &engine.tables);
         }
         if std::mem::replace(&mut self.fixpoint, fixpoint) != fixpoint {
             self.runs = 0;
+            self.seen
+                .iter_mut()
+                .zip(&self.cursors)
+                .for_each(|(seen, cursor)| *seen = cursor.range.end);
             self.first_run(engine)?;
         } else {
             self.later_run(engine)?;
         }
         self.runs += 1;
-        std::mem::swap(&mut self.seen, &mut self.lengths);
+        self.has_run = true;
         Ok(())
     }
 
     fn first_run(&mut self, engine: &mut Engine) -> Result<(), Box<Failure>> {
         if !self.is_background_done || self.growing_reads().any(|read| !read.has_background) {
-            return self.join(Seed::Any, engine);
+            return self.join(Seed::Any, Effect::Insert, &[], engine);
         }
         for position in 0..self.growing.len() {
-            if !self.ranges[self.growing[position]].is_empty() {
-                self.join(Seed::Dynamic(self.growing[position]), engine)?;
+            let read = self.growing[position];
+            if !self.cursors[read].range.is_empty() {
+                self.join(Seed::Dynamic(read), Effect::Insert, &[], engine)?;
             }
         }
         Ok(())
@@ -108,26 +123,62 @@ impl Task {
     fn later_run(&mut self, engine: &mut Engine) -> Result<(), Box<Failure>> {
         for position in 0..self.growing.len() {
             let read = self.growing[position];
-            let (seen, length) = (self.seen[read], self.lengths[read]);
+            let length = self.cursors[read].range.end;
+            let seen = std::mem::replace(&mut self.seen[read], length);
             if seen < length {
-                let all = std::mem::replace(&mut self.ranges[read], seen..length);
-                self.join(Seed::News(read), engine)?;
-                let is_append_only =
-                    self.query.reads[read].table() == news(&self.query.reads[read]);
-                self.ranges[read] = if is_append_only { 0..seen } else { all };
+                self.cursors[read].range = seen..length;
+                self.join(Seed::News(read), Effect::Insert, &[], engine)?;
+                self.cursors[read].range = 0..seen;
             }
         }
         Ok(())
     }
 
-    fn join(&mut self, seed: Seed, engine: &mut Engine) -> Result<(), Box<Failure>> {
+    /// Runs one plan over the rows that the cursors allow.
+    pub fn join(
+        &mut self,
+        seed: Seed,
+        effect: Effect,
+        listed: &[u32],
+        engine: &mut Engine,
+    ) -> Result<(), Box<Failure>> {
+        let position = self.plan(seed, engine);
+        let plan = &self.plans[position].1;
+        plan.indexes.iter().for_each(|&index| engine.indexes.catch_up(index, &engine.tables));
+        if let Some(present) = self.query.present {
+            self.registers[present.index()] = Id::natural(engine.now);
+        }
+        let before = engine.meter.steps;
+        let mut join = Join {
+            query: &self.query,
+            effect,
+            registers: &mut self.registers,
+            cursors: &mut self.cursors,
+            listed,
+            growing: &self.growing,
+            inventor: self.inventor,
+            has_matched: &mut self.has_matched,
+            horizon: engine.horizon,
+            tables: &mut engine.tables,
+            indexes: engine.indexes.all(),
+            totals: &engine.totals,
+            dictionary: &mut engine.dictionary,
+            meter: &mut engine.meter,
+            scratch: &mut engine.scratch,
+        };
+        let outcome = join.start(&plan.steps);
+        self.work += engine.meter.steps - before;
+        outcome
+    }
+
+    /// The position of a plan that suits the tables as they are.
+    #[inline]
+    fn plan(&mut self, seed: Seed, engine: &mut Engine) -> usize {
         let has_drifted = |plan: &Plan| {
             self.query.reads.len() > 1
                 && self.query.reads.iter().zip(&plan.sizes).any(|(read, &planned)| {
-                    let (size, planned) = (
-                        u64::from(length(read.table(), &engine.tables)) + SMALL,
-                        u64::from(planned) + SMALL,
-                    );
+                    let size = u64::from(length(read, &engine.tables)) + SMALL;
+                    let planned = u64::from(planned) + SMALL;
                     size > DRIFT * planned || planned > DRIFT * size
                 })
         };
@@ -138,24 +189,6 @@ impl Task {
             self.plans[position].1 =
                 plan(&self.query, seed, &engine.tables, &mut engine.indexes, engine.horizon);
         }
-        let plan = &self.plans[position].1;
-        plan.indexes.iter().for_each(|&index| engine.indexes.catch_up(index, &engine.tables));
-        if let Some(present) = self.query.present {
-            self.registers[present.index()] = Id::natural(engine.now);
-        }
-        let mut join = Join {
-            query: &self.query,
-            registers: &mut self.registers,
-            ranges: &self.ranges,
-            now: engine.now,
-            inventor: self.inventor,
-            tables: &mut engine.tables,
-            indexes: engine.indexes.all(),
-            sliding: &engine.sliding,
-            dictionary: &mut engine.dictionary,
-            meter: &mut engine.meter,
-            scratch: &mut engine.scratch,
-        };
-        join.start(&plan.steps)
+        position
     }
 }

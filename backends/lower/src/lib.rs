@@ -45,7 +45,7 @@ pub fn lower(
         return Ok(None);
     }
     refuse_unsupported(problem, capabilities, encoding)?;
-    let mut problem = problem.clone();
+    let mut problem = problem.written_out()?.into_owned();
     let restricts_itself = problem.chase == Chase::Restricted;
     let given_nulls = read_back::given_nulls(&mut problem);
     let needs_labels = needs_labels || problem.dictionary.has_given_triggers();

@@ -97,7 +97,7 @@ impl ReadBack {
         }
         facts.sort();
         let times = *request.times.start()..=problem.horizon.min(*request.times.end());
-        facts.for_each_time_point(times, |batches| answers.accept(batches, &names.dictionary))?;
+        facts.hand_over(times, &names.dictionary, answers)?;
         Ok(statistics)
     }
 }

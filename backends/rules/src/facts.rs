@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::{Extent, Id, Lasting, PredicateId, Time};
+use crate::{Id, PredicateId, Time};
 
 /// Rows of equal length, back to back.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +65,31 @@ pub struct Batch<'a> {
     pub predicate: PredicateId,
     /// Their arguments.
     pub rows: Rows<'a>,
+}
+
+/// How long a fact holds from the time at which it is given. Stops sort first, so a fact that is
+/// stopped and started at one time point holds there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    /// `-@7`: what [`Extent::Onwards`] began holds no longer.
+    Ends,
+    /// `+@3`: until it is ended.
+    Onwards,
+    /// `@3..7`: for this many time points after the first.
+    Further(Time),
+}
+
+/// One such fact.
+#[derive(Clone, Copy, Debug)]
+pub struct Lasting<'a> {
+    /// When it is given.
+    pub time: Time,
+    /// How long it holds.
+    pub extent: Extent,
+    /// Its predicate.
+    pub predicate: PredicateId,
+    /// Its arguments.
+    pub row: &'a [Id],
 }
 
 /// Stands for no time in a [`Run`], where times are stored plus one so that it sorts first.
@@ -212,6 +237,17 @@ impl Facts {
                 row: &self.stretch_cells[start..][..arity as usize],
             },
         )
+    }
+
+    /// The first time point from `first` on at which sorted facts give one.
+    pub fn next_time(&self, first: Time) -> Option<Time> {
+        let lasting = self.lasting_from(first).next().map(|lasting| lasting.time);
+        self.batches_from(first)
+            .next()
+            .and_then(|batch| batch.time)
+            .into_iter()
+            .chain(lasting)
+            .min()
     }
 
     /// Whether any fact is a lasting one.

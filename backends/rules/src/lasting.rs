@@ -1,36 +1,25 @@
 //! Facts that are given once and hold for many time points.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use crate::{Batch, Facts, Id, Marks, PredicateId, Refusal, Rows, Span, Time};
+use crate::{
+    Batch, Extent, Facts, Id, Lasting, Marks, PredicateId, Problem, Refusal, Rows, Span, Time,
+};
 
 /// For an engine that needs a fact for each time point, at most this many are written out.
 const MOST_WRITTEN_OUT: u64 = 50_000_000;
 
-/// How long a fact holds from the time at which it is given. Stops sort first, so a fact that is
-/// stopped and started at one time point holds there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Extent {
-    /// `-@7`: what [`Extent::Onwards`] began holds no longer.
-    Ends,
-    /// `+@3`: until it is ended.
-    Onwards,
-    /// `@3..7`: for this many time points after the first.
-    Further(Time),
-}
-
-/// One such fact.
-#[derive(Clone, Copy, Debug)]
-pub struct Lasting<'a> {
-    /// When it is given.
-    pub time: Time,
-    /// How long it holds.
-    pub extent: Extent,
-    /// Its predicate.
-    pub predicate: PredicateId,
-    /// Its arguments.
-    pub row: &'a [Id],
+impl<'a> Lasting<'a> {
+    /// Those of one time point among sorted `stored` facts and all that have `arrived` for it, in order.
+    pub fn at(time: Time, stored: &'a Facts, arrived: Option<&'a Facts>) -> Vec<Lasting<'a>> {
+        let stored = stored.lasting_from(time).take_while(|lasting| lasting.time == time);
+        let mut all: Vec<Lasting> =
+            stored.chain(arrived.into_iter().flat_map(|facts| facts.lasting_from(0))).collect();
+        all.sort_by_key(|lasting| lasting.extent);
+        all
+    }
 }
 
 /// What a source says of a fact at a time point. A fact holds there if it has a pulse, or has
@@ -59,7 +48,7 @@ pub struct Holding {
 
 impl Holding {
     /// Takes a fact, and returns the edge that it makes, if any.
-    pub fn take(&mut self, lasting: Lasting<'_>) -> Option<Edge> {
+    fn take(&mut self, lasting: Lasting<'_>) -> Option<Edge> {
         let fact = (lasting.predicate, lasting.row.to_vec());
         match lasting.extent {
             Extent::Further(further) => {
@@ -83,15 +72,39 @@ impl Holding {
 
     /// Takes out an interval that is over at `time`.
     #[inline]
-    pub fn pop_ended(&mut self, time: Time) -> Option<Fact> {
+    fn pop_ended(&mut self, time: Time) -> Option<Fact> {
         self.next_end().filter(|&end| end <= time)?;
         self.intervals.pop().map(|Reverse((_, fact))| fact)
     }
 
     /// The facts, each as often as it was started.
-    pub fn facts(&self) -> impl Iterator<Item = (PredicateId, &[Id])> {
+    fn facts(&self) -> impl Iterator<Item = (PredicateId, &[Id])> {
         let intervals = self.intervals.iter().map(|Reverse((_, fact))| fact);
         intervals.chain(&self.started).map(|(predicate, row)| (*predicate, &row[..]))
+    }
+
+    /// The same as if they were given at `time`, to which it has advanced.
+    pub fn remaining(&self, time: Time) -> impl Iterator<Item = Lasting<'_>> {
+        let intervals = self
+            .intervals
+            .iter()
+            .map(move |Reverse((end, fact))| (Extent::Further(end - time - 1), fact));
+        let started = self.started.iter().map(|fact| (Extent::Onwards, fact));
+        intervals.chain(started).map(move |(extent, (predicate, row))| Lasting {
+            time,
+            extent,
+            predicate: *predicate,
+            row,
+        })
+    }
+
+    /// The same as batches of one time point.
+    pub fn batches(&self, time: Time) -> impl Iterator<Item = Batch<'_>> {
+        self.facts().map(move |(predicate, row)| Batch {
+            time: Some(time),
+            predicate,
+            rows: Rows::new(row, 1),
+        })
     }
 
     /// Whether no fact holds.
@@ -127,6 +140,23 @@ impl Holding {
 }
 
 #[doc(hidden)]
+impl Problem {
+    /// The same problem without lasting facts.
+    pub fn written_out(&self) -> Result<Cow<'_, Problem>, Refusal> {
+        if !self.facts.has_lasting() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let facts = self.facts.written_out(self.horizon)?;
+        Ok(Cow::Owned(Problem {
+            facts,
+            rules: self.rules.clone(),
+            dictionary: self.dictionary.clone(),
+            ..*self
+        }))
+    }
+}
+
+#[doc(hidden)]
 impl Facts {
     /// How many stops among sorted facts have no start to end.
     pub fn stray_stops(&self) -> u64 {
@@ -138,7 +168,7 @@ impl Facts {
     }
 
     /// Sorted facts with each lasting one written out, for each of its time points up to `horizon`.
-    pub fn written_out(&self, horizon: Time) -> Result<Facts, Refusal> {
+    fn written_out(&self, horizon: Time) -> Result<Facts, Refusal> {
         let mut points: u64 = 0;
         self.for_each_stretch(horizon, |first, last, holding| {
             let facts = holding.facts().count() as u64;
@@ -156,7 +186,7 @@ impl Facts {
         let mut facts = self.without_lasting();
         self.for_each_stretch(horizon, |first, last, holding| {
             for time in first..=last {
-                holding.facts().for_each(|(predicate, row)| facts.push(Some(time), predicate, row));
+                holding.batches(time).for_each(|batch| facts.extend(batch));
             }
             true
         });

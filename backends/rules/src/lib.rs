@@ -3,32 +3,43 @@
 //!
 //! This crate is internal to `elarsc`. Only the items that `elarsc` re-exports are kept stable.
 
+mod answers;
 mod backend;
 mod capabilities;
+mod differ;
 mod display;
 mod facts;
+mod failure;
 mod lasting;
 mod literal;
+mod live;
 mod permanence;
+mod playback;
+mod problem;
 mod prune;
 mod rule;
+pub mod signals;
 mod span;
 mod strata;
 mod time;
 mod value;
 
-pub use backend::{
-    Answers, Backend, Chase, EmittedFile, Failure, Problem, Refusal, Request, Statistics,
-};
+pub use answers::{Answers, Change, Changes, Effect};
+pub use backend::{Backend, EmittedFile, Statistics};
 pub use capabilities::Capabilities;
+pub use differ::Differ;
 pub use display::distinct_names;
-pub use facts::{Batch, Facts, Rows};
-pub use lasting::{Edge, Extent, Holding, Lasting};
+pub use facts::{Batch, Extent, Facts, Lasting, Rows};
+pub use failure::{Failure, Refusal};
+pub use lasting::{Edge, Holding};
 pub use literal::{
     Aggregate, Atom, Comparison, Expr, Function, Literal, LiteralKind, Operator, Term, Window,
     WindowKind,
 };
+pub use live::{Live, Setup};
 pub use permanence::Permanence;
+pub use playback::Playback;
+pub use problem::{Chase, Problem, Request};
 pub use rule::{Predicate, PredicateId, Rule, RuleSet, Skolem, Sort, Var, Variable, distinct};
 pub use span::Span;
 pub use strata::{Dependency, NegativeCycle, Strata, dependencies};

@@ -83,6 +83,12 @@ impl Strata {
         }
     }
 
+    /// Whether two predicates share a component. One that was added since shares none.
+    pub fn are_mutual(&self, a: PredicateId, b: PredicateId) -> bool {
+        let component = |predicate: PredicateId| self.components.get(predicate.index());
+        component(a).is_some() && component(a) == component(b)
+    }
+
     /// The number of a predicate's component.
     pub fn of(&self, predicate: PredicateId) -> usize {
         self.components[predicate.index()]

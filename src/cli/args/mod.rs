@@ -24,7 +24,9 @@ use limits::Limits;
 pub use messages::{MessageFormat, Messages};
 pub use run::Run;
 pub use stream::Stream;
-pub use words::{CHASES, DATES, DECIMALS, ENCODINGS, Format, REWRITINGS, ReportFormat, name_of};
+pub use words::{
+    CHASES, DATES, DECIMALS, ENCODINGS, Format, Printing, REWRITINGS, ReportFormat, name_of,
+};
 
 /// Runs LARS+ programs: rules over data streams, with time windows and existential variables.
 #[derive(Parser)]

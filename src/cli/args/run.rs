@@ -13,8 +13,11 @@ pub struct Run {
     /// How to print the answers
     #[arg(long, default_value = "facts")]
     pub format: Format,
+    /// Print only what starts (+) and stops (-) holding
+    #[arg(long)]
+    pub changes: bool,
     /// Print whether this body holds at --at, or else at the last time point
-    #[arg(long, value_name = "BODY", conflicts_with_all = ["format", "plot"], allow_hyphen_values = true)]
+    #[arg(long, value_name = "BODY", conflicts_with_all = ["format", "changes", "plot"], allow_hyphen_values = true)]
     pub ask: Option<String>,
     /// Also draw the answers as a timeline
     #[arg(long, value_name = "FILE.svg")]

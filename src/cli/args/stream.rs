@@ -12,7 +12,7 @@ pub struct Stream {
     #[command(flatten)]
     pub inputs: Inputs,
     /// How to print the answers
-    #[arg(long, default_value = "facts", value_parser = one_of([("facts", Format::Facts), ("jsonl", Format::Jsonl), ("csv", Format::Csv), ("count", Format::Count)]))]
+    #[arg(long, default_value = "facts", value_parser = one_of([("facts", Format::Facts), ("jsonl", Format::Jsonl), ("csv", Format::Csv), ("intervals", Format::Intervals), ("count", Format::Count)]))]
     pub format: Format,
     /// Print only what starts (+) and stops (-) holding
     #[arg(long)]

@@ -6,7 +6,9 @@ use elarsc_lower::TimeEncoding;
 use elarsc_rules::Chase;
 
 use crate::compiler::rewrite::Rewriting;
+use crate::diagnostics::{Diagnostic, codes};
 use crate::io::input::{Dates, Decimal};
+use crate::io::output::{LineFormat, Unit};
 
 pub const REWRITINGS: [(&str, Rewriting); 2] =
     [("lean", Rewriting::Lean), ("paper", Rewriting::Paper)];
@@ -48,8 +50,39 @@ pub enum Format {
     Facts,
     Jsonl,
     Csv,
+    Intervals,
     Count,
     Timeline,
+}
+
+/// How answers are printed line by line.
+#[derive(Clone, Copy)]
+pub struct Printing {
+    pub format: LineFormat,
+    pub unit: Unit,
+}
+
+impl Format {
+    /// `None` for a format that sums the answers up.
+    pub fn printing(self, changes: bool) -> Result<Option<Printing>, Diagnostic> {
+        let unit = if changes { Unit::Change } else { Unit::Point };
+        let (format, unit) = match self {
+            Format::Facts => (LineFormat::Facts, unit),
+            Format::Jsonl => (LineFormat::JsonLines, unit),
+            Format::Csv => (LineFormat::Csv, unit),
+            _ if changes => {
+                let name = self.to_possible_value().map(|value| value.get_name().to_owned());
+                let message = format!(
+                    "`--changes` cannot be used with `--format {}`",
+                    name.unwrap_or_default()
+                );
+                return Err(Diagnostic::new(codes::USAGE, message));
+            }
+            Format::Intervals => (LineFormat::Facts, Unit::Interval),
+            Format::Count | Format::Timeline => return Ok(None),
+        };
+        Ok(Some(Printing { format, unit }))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

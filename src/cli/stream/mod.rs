@@ -11,8 +11,8 @@ use std::time::Instant;
 use hashbrown::HashSet;
 use hdrhistogram::Histogram;
 
-use super::args::{self, Format};
-use super::console::{Console, unwritten};
+use super::args::{self, Printing};
+use super::console::Console;
 use super::signals;
 use super::stats::Stats;
 use crate::compiler::Checked;
@@ -29,7 +29,7 @@ use source::{Source, position};
 const FULL_WARNINGS: u64 = 10;
 
 struct Runner<'a> {
-    args: &'a args::Stream,
+    printing: Option<Printing>,
     console: &'a Console,
     checked: &'a Checked,
     options: &'a Options,
@@ -38,8 +38,8 @@ struct Runner<'a> {
     sink: Option<Sink>,
     rejects: Rejects,
     reported_unused: HashSet<String>,
-    /// Nanoseconds for each time point that was computed.
-    latencies: Histogram<u64>,
+    /// Nanoseconds for each time point that was computed, if they are asked for.
+    latencies: Option<Histogram<u64>>,
 }
 
 /// These options may be durations, so they cannot be read before the program is.
@@ -74,13 +74,7 @@ fn with_lengths(
 
 pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let started = Instant::now();
-    if args.changes && args.format == Format::Count {
-        return Err(Diagnostic::new(
-            codes::USAGE,
-            "`--changes` cannot be used with `--format count`",
-        )
-        .into());
-    }
+    let printing = args.format.printing(args.changes)?;
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
     let checked = read_program(args.inputs.program(), None)?;
     let options = with_lengths(options, args, checked.program.clock.tick)?;
@@ -96,9 +90,10 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     console.warn(&warnings, &checked)?;
 
     let rejects = Rejects::new(args.rejects.as_deref(), args.strict)?;
-    let latencies = Histogram::new(2).expect("two significant digits are in range");
+    let latencies =
+        args.engine.stats.then(|| Histogram::new(2).expect("two significant digits are in range"));
     let mut runner = Runner {
-        args,
+        printing,
         console,
         checked: &checked,
         options: &options,
@@ -114,17 +109,21 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         .or_else(|error| if runner.is_interrupted() { Ok(()) } else { Err(error) })?;
 
     let Runner { stream, sink, rejects, latencies, .. } = runner;
-    sink.unwrap_or_else(|| Sink::new(args, &stream))
+    sink.unwrap_or_else(|| Sink::new(printing, &stream))
         .finish(stream.answered())
-        .map_err(unwritten)?;
+        .map_err(|failure| stream.failed(failure))?;
     let left_out = stream
         .left_out()
         .map(|warning| warning.note("a stream is not read on once its horizon has closed"));
     console.report(
-        &left_out.into_iter().chain(rejects.summary()).collect::<Vec<_>>(),
+        &left_out
+            .into_iter()
+            .chain(stream.stray_stops())
+            .chain(rejects.summary())
+            .collect::<Vec<_>>(),
         &checked.sources,
     );
-    if args.engine.stats {
+    if let Some(latencies) = latencies {
         let mut stats = Stats::default();
         stats.count("time_points", stream.answered());
         stats.count("input_facts", stream.facts);
@@ -139,6 +138,7 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
             stats.measure(name, latencies.value_at_quantile(quantile) as f64 / 1e6, 4);
         }
         stats.seconds("total", started.elapsed());
+        stats.costs(&stream.costs(), &checked.sources);
         stats.print(None, console);
     }
     Ok(())
@@ -253,12 +253,14 @@ impl Runner<'_> {
     #[inline]
     fn answer(&mut self) -> Result<(), Error> {
         while self.stream.has_work()? {
-            let started = Instant::now();
-            let sink = self.sink.get_or_insert_with(|| Sink::new(self.args, &self.stream));
+            let started = self.latencies.is_some().then(Instant::now);
+            let sink = self.sink.get_or_insert_with(|| Sink::new(self.printing, &self.stream));
             self.stream.step(sink.answers())?;
-            sink.flush(self.stream.answered()).map_err(unwritten)?;
-            // The histogram grows to fit any value.
-            let _ = self.latencies.record(started.elapsed().as_nanos() as u64);
+            sink.reach(self.stream.answered()).map_err(|failure| self.stream.failed(failure))?;
+            if let Some((latencies, started)) = self.latencies.as_mut().zip(started) {
+                // The histogram grows to fit any value.
+                let _ = latencies.record(started.elapsed().as_nanos() as u64);
+            }
         }
         Ok(())
     }

@@ -2,53 +2,58 @@
 
 use std::io::Write;
 
-use elarsc_rules::{Answers, Time};
+use elarsc_rules::{Answers, Failure, Time};
 
-use crate::cli::args;
-use crate::cli::batch::line_format;
+use crate::cli::args::Printing;
 use crate::cli::console::output;
-use crate::io::output::{Changes, Counter, Lines, Printer};
+use crate::io::output::{Collector, Counter, Lines, Printer};
 use crate::runtime::stream::Stream;
 
 pub enum Sink {
-    Lines(Printer),
-    Changes(Changes),
+    Lines(Box<Printer>),
     Count(Counter),
 }
 
 impl Sink {
-    pub fn new(args: &args::Stream, stream: &Stream) -> Sink {
-        match line_format(args.format).map(|format| Lines::new(stream.shown(), format)) {
-            Some(lines) if args.changes => Sink::Changes(Changes::new(lines, output())),
-            Some(lines) => Sink::Lines(Printer::new(lines, output())),
+    /// Without a way of printing lines, answers are counted.
+    pub fn new(printing: Option<Printing>, stream: &Stream) -> Sink {
+        match printing {
+            Some(Printing { format, unit }) => Sink::Lines(Box::new(Printer::new(
+                Lines::new(stream.shown(), format),
+                unit,
+                output(),
+            ))),
             None => Sink::Count(Counter::new(stream.shown())),
         }
     }
 
     pub fn answers(&mut self) -> &mut dyn Answers {
         match self {
-            Sink::Lines(printer) => printer,
-            Sink::Changes(changes) => changes,
+            Sink::Lines(printer) => &mut **printer,
             Sink::Count(counter) => counter,
         }
     }
 
     /// Prints all about the time points before `end`.
-    pub fn flush(&mut self, end: Time) -> std::io::Result<()> {
-        match self {
-            Sink::Lines(printer) => printer.flush(),
-            Sink::Changes(changes) => {
-                changes.close_before(end);
-                changes.flush()
-            }
-            Sink::Count(_) => Ok(()),
-        }
+    #[inline]
+    pub fn reach(&mut self, end: Time) -> Result<(), Failure> {
+        let Sink::Lines(printer) = self else { return Ok(()) };
+        printer.reach(end)?;
+        let paper = printer.paper();
+        if paper.text.is_empty() { Ok(()) } else { paper.flush().map_err(Failure::Output) }
     }
 
-    pub fn finish(mut self, end: Time) -> std::io::Result<()> {
-        match &self {
-            Sink::Count(counter) => output().write_all(counter.to_string().as_bytes()),
-            _ => self.flush(end),
+    pub fn finish(self, end: Time) -> Result<(), Failure> {
+        match self {
+            Sink::Lines(mut printer) => {
+                printer.close(end)?;
+                printer.paper().flush()
+            }
+            Sink::Count(mut counter) => {
+                counter.close(end)?;
+                output().write_all(counter.to_string().as_bytes())
+            }
         }
+        .map_err(Failure::Output)
     }
 }

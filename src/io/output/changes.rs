@@ -1,82 +1,81 @@
-//! Prints only what starts and what stops holding.
+//! Changes that are kept rather than printed.
 
-use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::fmt;
+use std::sync::Arc;
 
-use elarsc_rules::{Answers, Batch, Dictionary, Failure, Time, Value};
+use elarsc_rules::{
+    self as rules, Answers, Batch, Changes, Dictionary, Differ, Effect, Failure, Time,
+};
 
-use super::{Lines, time_of};
+use super::{Fact, Shown, for_each_change, time_of};
 
-/// Facts in the order of the output, with the rest of their lines. They are kept as values, since the
-/// dictionary forgets an id when its fact stops holding.
-type Holding = BTreeMap<(usize, Vec<Value>), Vec<u8>>;
-
-pub(crate) struct Changes {
-    lines: Lines,
-    output: Box<dyn Write + Send>,
-    holding: Holding,
-    /// The time point after the one at which `holding` held.
-    next: Time,
-    text: Vec<u8>,
+/// An answer that starts or stops holding.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Change {
+    /// The answer, with the first time point at which it holds, or at which it no longer does.
+    pub fact: Fact,
+    /// Whether it starts.
+    pub starts: bool,
 }
 
-impl Changes {
-    pub fn new(lines: Lines, output: Box<dyn Write + Send>) -> Changes {
-        Changes {
-            text: lines.header(true).into_bytes(),
-            lines,
-            output,
-            holding: Holding::new(),
-            next: 0,
-        }
-    }
-
-    /// Takes note that the time points before `end` that were not handed over have no answers.
-    pub fn close_before(&mut self, end: Time) {
-        if self.next < end && !self.holding.is_empty() {
-            self.change(self.next, Holding::new());
-        }
-    }
-
-    pub fn flush(&mut self) -> io::Result<()> {
-        self.output.write_all(&std::mem::take(&mut self.text))?;
-        self.output.flush()
-    }
-
-    fn change(&mut self, time: Time, holding: Holding) {
-        let before = std::mem::replace(&mut self.holding, holding);
-        let stopped = before
-            .iter()
-            .filter(|(fact, _)| !self.holding.contains_key(fact))
-            .map(|entry| (entry, false));
-        let started = self
-            .holding
-            .iter()
-            .filter(|(fact, _)| !before.contains_key(fact))
-            .map(|entry| (entry, true));
-        let mut changes: Vec<_> = stopped.chain(started).collect();
-        changes.sort();
-        for ((_, rest), starts) in changes {
-            self.text.extend(self.lines.start(time, Some(starts)).as_bytes().iter().chain(rest));
-        }
-        self.next = time + 1;
+/// Writes the change as `--changes` prints it, without the end of the line.
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.starts { '+' } else { '-' }, self.fact)
     }
 }
 
-impl Answers for Changes {
+pub(crate) struct ChangeList {
+    differ: Differ,
+    list: List,
+}
+
+struct List {
+    shown: Arc<Shown>,
+    changes: Vec<Change>,
+}
+
+impl ChangeList {
+    pub fn new(shown: Arc<Shown>) -> ChangeList {
+        ChangeList { differ: Differ::default(), list: List { shown, changes: Vec::new() } }
+    }
+
+    /// The changes before `end` that have not been taken yet.
+    pub fn take(&mut self, end: Time) -> Result<Vec<Change>, Failure> {
+        self.differ.close_before(end, &mut self.list)?;
+        Ok(std::mem::take(&mut self.list.changes))
+    }
+}
+
+impl Answers for ChangeList {
     fn accept(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) -> Result<(), Failure> {
-        let mut holding = Holding::new();
-        for batch in batches {
-            let rank = self.lines.shown.rank(batch.predicate);
-            for row in self.lines.shown.answers(batch) {
-                let rest = holding
-                    .entry((rank, row.iter().map(|&id| dictionary.value(id)).collect()))
-                    .or_default();
-                self.lines.write_rest(rank, row, dictionary, rest);
-            }
-        }
-        self.close_before(time_of(batches));
-        self.change(time_of(batches), holding);
+        self.differ.accept(time_of(batches), batches, dictionary, &mut self.list)
+    }
+
+    fn changes(&mut self) -> Option<&mut dyn Changes> {
+        Some(&mut self.list)
+    }
+}
+
+impl Changes for List {
+    fn change(
+        &mut self,
+        time: Time,
+        changes: &[rules::Change<'_>],
+        dictionary: &Dictionary,
+    ) -> Result<(), Failure> {
+        let timestamp = self.shown.timestamp(time);
+        for_each_change(&self.shown, changes, dictionary, |rank, row, effect| {
+            let predicate = self.shown.predicates[rank].name.clone();
+            let fact = Fact {
+                time,
+                timestamp: timestamp.clone(),
+                predicate,
+                args: dictionary.values(row),
+            };
+            self.changes.push(Change { fact, starts: effect == Effect::Start });
+        });
         Ok(())
     }
 }

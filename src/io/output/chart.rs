@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use elarsc_rules::{Answers, Batch, Dictionary, Failure, Time, Value};
+use elarsc_rules::{Batch, Change, Dictionary, Effect, Time, Value};
 
 use super::{Shown, spell_atom, time_of};
 use crate::diagnostics::printable;
@@ -45,23 +45,41 @@ impl Chart {
             )
         })
     }
-}
 
-impl Answers for Chart {
-    fn accept(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) -> Result<(), Failure> {
+    /// Takes all answers of a time point.
+    pub(super) fn add_time_point(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) {
         let time = time_of(batches);
-        for batch in batches {
-            for row in self.shown.answers(batch) {
-                let fact = (
-                    self.shown.rank(batch.predicate),
-                    row.iter().map(|&id| dictionary.value(id)).collect(),
-                );
-                let runs = self.runs.entry(fact).or_default();
+        for &Batch { predicate, rows, .. } in batches {
+            for row in self.shown.answers(predicate, rows) {
+                let runs = self
+                    .runs
+                    .entry((self.shown.rank(predicate), dictionary.values(row)))
+                    .or_default();
                 let start =
                     runs.pop_if(|last| *last.end() + 1 == time).map_or(time, |last| *last.start());
                 runs.push(start..=time);
             }
         }
-        Ok(())
+    }
+
+    /// A run goes on to the end until it is stopped.
+    pub(super) fn add_changes(
+        &mut self,
+        time: Time,
+        changes: &[Change<'_>],
+        dictionary: &Dictionary,
+    ) {
+        for &Change { effect, predicate, rows } in changes {
+            for row in self.shown.answers(predicate, rows) {
+                let runs = self
+                    .runs
+                    .entry((self.shown.rank(predicate), dictionary.values(row)))
+                    .or_default();
+                match runs.last_mut().filter(|_| effect == Effect::Stop) {
+                    Some(last) => *last = *last.start()..=time - 1,
+                    None => runs.push(time..=*self.times.end()),
+                }
+            }
+        }
     }
 }

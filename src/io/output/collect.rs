@@ -1,4 +1,4 @@
-//! Answers that are kept or counted rather than printed.
+//! Answers that are kept rather than printed.
 
 use std::sync::Arc;
 use std::{fmt, io};
@@ -14,6 +14,11 @@ pub(crate) trait Collector: Answers + Send + Sized {
 
     /// Takes over the answers of the next stretch.
     fn join(&mut self, later: Self) -> io::Result<()>;
+
+    /// Takes note that its stretch of the timeline ends before `end`.
+    fn close(&mut self, _end: Time) -> Result<(), Failure> {
+        Ok(())
+    }
 }
 
 /// An answer.
@@ -66,12 +71,10 @@ impl FactList {
 impl Answers for FactList {
     fn accept(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) -> Result<(), Failure> {
         let time = time_of(batches);
-        let timestamp = self.shown.clock.timestamp(time).map(|timestamp| timestamp.to_string());
+        let timestamp = self.shown.timestamp(time);
         for_each_sorted(&self.shown, batches, dictionary, |rank, row| {
-            let (predicate, args) = (
-                self.shown.predicates[rank].name.clone(),
-                row.iter().map(|&id| dictionary.value(id)).collect(),
-            );
+            let predicate = self.shown.predicates[rank].name.clone();
+            let args = dictionary.values(row);
             self.facts.push(Fact { time, timestamp: timestamp.clone(), predicate, args });
         });
         Ok(())
@@ -92,54 +95,4 @@ impl Collector for FactList {
 /// The time point that a temporal back end hands over.
 pub(crate) fn time_of(batches: &[Batch<'_>]) -> Time {
     batches.first().and_then(|batch| batch.time).unwrap_or(0)
-}
-
-pub(crate) struct Counter {
-    shown: Arc<Shown>,
-    counts: Vec<u64>,
-}
-
-impl Counter {
-    pub fn new(shown: Arc<Shown>) -> Counter {
-        Counter { counts: vec![0; shown.predicates.len()], shown }
-    }
-
-    pub fn total(&self) -> u64 {
-        self.counts.iter().sum()
-    }
-}
-
-impl fmt::Display for Counter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.shown
-            .predicates
-            .iter()
-            .zip(&self.counts)
-            .try_for_each(|(predicate, count)| writeln!(f, "{} {count}", predicate.name))
-    }
-}
-
-impl Answers for Counter {
-    fn accept(&mut self, batches: &[Batch<'_>], _: &Dictionary) -> Result<(), Failure> {
-        for batch in batches {
-            let rank = self.shown.rank(batch.predicate);
-            self.counts[rank] += if self.shown.predicates[rank].is_query {
-                self.shown.answers(batch).count()
-            } else {
-                batch.rows.len()
-            } as u64;
-        }
-        Ok(())
-    }
-}
-
-impl Collector for Counter {
-    fn fork(&self) -> Option<Counter> {
-        Some(Counter::new(self.shown.clone()))
-    }
-
-    fn join(&mut self, later: Counter) -> io::Result<()> {
-        self.counts.iter_mut().zip(later.counts).for_each(|(count, more)| *count += more);
-        Ok(())
-    }
 }

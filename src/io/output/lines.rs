@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use elarsc_rules::{Dictionary, Id, Number, Time};
+use elarsc_rules::{Dictionary, Id, Number, Time, Value};
 
-use super::Shown;
+use super::{Shown, spell_atom};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum LineFormat {
@@ -41,22 +41,48 @@ impl Lines {
     }
 
     /// `starts` says whether the fact starts or stops holding, if changes are printed.
-    pub fn start(&self, time: Time, starts: Option<bool>) -> String {
-        let name = self.shown.clock.name(time);
+    pub fn write_start(&self, time: Time, starts: Option<bool>, out: &mut Vec<u8>) {
         let change = |start: &'static str, stop: &'static str| {
             starts.map_or("", |starts| if starts { start } else { stop })
         };
-        match self.format {
-            LineFormat::Facts => format!("{}@{name} ", change("+", "-")),
-            LineFormat::Csv => format!("{}{name},", change("start,", "stop,")),
-            LineFormat::JsonLines => {
-                let quote = if self.shown.clock.timestamp(time).is_some() { "\"" } else { "" };
-                format!(
-                    "{{{}\"time\":{quote}{name}{quote},\"predicate\":\"",
-                    change("\"change\":\"+\",", "\"change\":\"-\",")
-                )
-            }
+        let is_quoted = self.shown.clock.timestamp(time).is_some();
+        let (change, before, after) = match self.format {
+            LineFormat::Facts => (change("+", "-"), "@", " "),
+            LineFormat::Csv => (change("start,", "stop,"), "", ","),
+            LineFormat::JsonLines => (
+                starts.map_or("{", |_| change(r#"{"change":"+","#, r#"{"change":"-","#)),
+                if is_quoted { r#""time":""# } else { r#""time":"# },
+                if is_quoted { r#"","predicate":""# } else { r#","predicate":""# },
+            ),
+        };
+        out.extend_from_slice(change.as_bytes());
+        out.extend_from_slice(before.as_bytes());
+        self.write_time(time, out);
+        out.extend_from_slice(after.as_bytes());
+    }
+
+    /// The start of a fact that holds from `first` to `last`.
+    pub fn write_run(&self, first: Time, last: Time, out: &mut Vec<u8>) {
+        out.push(b'@');
+        self.write_time(first, out);
+        if first < last {
+            out.extend_from_slice(b"..");
+            self.write_time(last, out);
         }
+        out.push(b' ');
+    }
+
+    fn write_time(&self, time: Time, out: &mut Vec<u8>) {
+        match self.shown.timestamp(time) {
+            Some(timestamp) => out.extend_from_slice(timestamp.as_bytes()),
+            None => out.extend_from_slice(itoa::Buffer::new().format(time).as_bytes()),
+        }
+    }
+
+    /// The rest of a fact, from its values.
+    pub fn write_values(&self, rank: usize, args: &[Value], out: &mut Vec<u8>) {
+        out.extend_from_slice(spell_atom(&self.shown.predicates[rank].name, args).as_bytes());
+        out.extend_from_slice(b".\n");
     }
 
     /// A name is letters, digits and `_`, so no format needs to quote it.

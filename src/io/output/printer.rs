@@ -1,94 +1,138 @@
 //! Prints answers as they come.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Write};
 
-use elarsc_rules::{Answers, Batch, Dictionary, Failure};
+use elarsc_rules::{Answers, Batch, Change, Changes, Dictionary, Differ, Effect, Failure, Time};
 
-use super::{Collector, Lines, for_each_sorted, time_of};
+use super::intervals::OpenRuns;
+use super::paper::Paper;
+use super::{Collector, Lines, for_each_change, for_each_sorted, time_of};
 
-/// So much is held back at first, so that a run that fails early has printed nothing.
-const FIRST_WRITE_BYTES: usize = 4 << 20;
-const WRITE_BYTES: usize = 256 << 10;
-
-enum Destination {
-    Output(Box<dyn Write + Send>),
-    /// A later stretch of the timeline waits in a file for its turn.
-    Waiting(File),
+/// What a line stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unit {
+    /// A fact at one time point.
+    Point,
+    /// A fact that starts or stops holding.
+    Change,
+    /// A fact over all of a run.
+    Interval,
 }
 
 pub(crate) struct Printer {
+    /// For engines that hand over whole time points where changes are wanted.
+    differ: Differ,
+    page: Page,
+}
+
+struct Page {
     lines: Lines,
-    destination: Destination,
-    text: Vec<u8>,
-    pub answers: u64,
-    pub has_written: bool,
+    unit: Unit,
+    paper: Paper,
+    open: OpenRuns,
+    /// The part that all lines of a time point start with.
+    start: Vec<u8>,
+    printed: u64,
 }
 
 impl Printer {
-    pub fn new(lines: Lines, output: Box<dyn Write + Send>) -> Printer {
-        Printer {
-            text: lines.header(false).into_bytes(),
-            lines,
-            destination: Destination::Output(output),
-            answers: 0,
-            has_written: false,
-        }
+    pub fn new(lines: Lines, unit: Unit, output: Box<dyn Write + Send>) -> Printer {
+        let mut paper = Paper::new(output);
+        paper.text.extend(lines.header(unit == Unit::Change).bytes());
+        Printer::on(paper, lines, unit)
     }
 
-    /// Writes what it holds, which is whole lines.
-    pub fn flush(&mut self) -> io::Result<()> {
-        let output: &mut dyn Write = match &mut self.destination {
-            Destination::Output(output) => output,
-            Destination::Waiting(file) => file,
-        };
-        self.has_written = true;
-        output.write_all(&self.text)?;
-        self.text.clear();
-        output.flush()
+    fn on(paper: Paper, lines: Lines, unit: Unit) -> Printer {
+        let page =
+            Page { lines, unit, paper, open: OpenRuns::default(), start: Vec::new(), printed: 0 };
+        Printer { differ: Differ::default(), page }
+    }
+
+    /// The number of lines so far.
+    pub fn printed(&self) -> u64 {
+        self.page.printed
+    }
+
+    pub fn paper(&mut self) -> &mut Paper {
+        &mut self.page.paper
+    }
+
+    /// Takes note that all time points before `end` have been handed over.
+    #[inline]
+    pub fn reach(&mut self, end: Time) -> Result<(), Failure> {
+        self.differ.close_before(end, &mut self.page)
     }
 }
 
 impl Answers for Printer {
     fn accept(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) -> Result<(), Failure> {
-        let start = self.lines.start(time_of(batches), None);
-        for_each_sorted(&self.lines.shown, batches, dictionary, |rank, row| {
-            self.text.extend_from_slice(start.as_bytes());
-            self.lines.write_rest(rank, row, dictionary, &mut self.text);
-            self.answers += 1;
+        let Page { lines, unit: Unit::Point, paper, start, printed, .. } = &mut self.page else {
+            return self.differ.accept(time_of(batches), batches, dictionary, &mut self.page);
+        };
+        start.clear();
+        lines.write_start(time_of(batches), None, start);
+        for_each_sorted(&lines.shown, batches, dictionary, |rank, row| {
+            paper.text.extend_from_slice(start);
+            lines.write_rest(rank, row, dictionary, &mut paper.text);
+            *printed += 1;
         });
-        if self.text.len() >= if self.has_written { WRITE_BYTES } else { FIRST_WRITE_BYTES } {
-            self.flush().map_err(Failure::Output)?;
-        }
-        Ok(())
+        paper.write_if_full().map_err(Failure::Output)
+    }
+
+    fn changes(&mut self) -> Option<&mut dyn Changes> {
+        (self.page.unit != Unit::Point).then_some(&mut self.page)
+    }
+}
+
+impl Changes for Page {
+    fn change(
+        &mut self,
+        time: Time,
+        changes: &[Change<'_>],
+        dictionary: &Dictionary,
+    ) -> Result<(), Failure> {
+        let Page { lines, unit, paper, open, start, printed } = self;
+        start.clear();
+        lines.write_start(time, Some(true), start);
+        let middle = start.len();
+        lines.write_start(time, Some(false), start);
+        for_each_change(&lines.shown, changes, dictionary, |rank, row, effect| {
+            match (*unit, effect) {
+                (Unit::Interval, Effect::Stop) => {
+                    let first = open.stop(rank, row, dictionary).unwrap_or(0);
+                    lines.write_run(first, time - 1, &mut paper.text);
+                }
+                (Unit::Interval, _) => return open.start(rank, row, dictionary, time),
+                (_, Effect::Stop) => paper.text.extend_from_slice(&start[middle..]),
+                _ => paper.text.extend_from_slice(&start[..middle]),
+            }
+            lines.write_rest(rank, row, dictionary, &mut paper.text);
+            *printed += 1;
+        });
+        paper.write_if_full().map_err(Failure::Output)
     }
 }
 
 impl Collector for Printer {
+    /// A change or a run may span two stretches.
     fn fork(&self) -> Option<Printer> {
-        let destination = Destination::Waiting(tempfile::tempfile().ok()?);
-        Some(Printer {
-            lines: self.lines.clone(),
-            destination,
-            text: Vec::new(),
-            answers: 0,
-            has_written: true,
-        })
+        let Page { lines, unit: Unit::Point, .. } = &self.page else { return None };
+        Some(Printer::on(Paper::waiting().ok()?, lines.clone(), Unit::Point))
     }
 
     fn join(&mut self, later: Printer) -> io::Result<()> {
-        if let Destination::Waiting(mut file) = later.destination {
-            file.rewind()?;
-            let mut rest = Vec::new();
-            while (&mut file).take(WRITE_BYTES as u64).read_to_end(&mut self.text)? > 0 {
-                let whole_lines = memchr::memrchr(b'\n', &self.text).map_or(0, |end| end + 1);
-                rest.extend(self.text.drain(whole_lines..));
-                self.flush()?;
-                self.text.append(&mut rest);
-            }
+        self.page.printed += later.page.printed;
+        self.page.paper.append(later.page.paper)
+    }
+
+    fn close(&mut self, end: Time) -> Result<(), Failure> {
+        self.reach(end)?;
+        let Page { lines, paper, open, printed, .. } = &mut self.page;
+        for (rank, args, first) in open.drain_sorted() {
+            lines.write_run(first, end - 1, &mut paper.text);
+            lines.write_values(rank, &args, &mut paper.text);
+            *printed += 1;
         }
-        self.text.extend(later.text);
-        self.answers += later.answers;
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! Which facts are answers, and their order.
 
-use elarsc_rules::{Batch, Dictionary, Id, PredicateId};
+use elarsc_rules::{Batch, Change, Dictionary, Effect, Id, PredicateId, Rows, Time};
 
 use crate::compiler::program::{Clock, Program};
 
@@ -38,10 +38,25 @@ impl Shown {
         self.ranks[predicate.index()]
     }
 
-    /// The rows of a batch that are answers.
-    pub fn answers<'a>(&self, batch: &Batch<'a>) -> impl Iterator<Item = &'a [Id]> + use<'a> {
-        let is_query = self.predicates[self.rank(batch.predicate)].is_query;
-        batch.rows.iter().filter(move |row| !is_query || !row.iter().any(|id| id.is_null()))
+    /// The start of a time point in ISO 8601, if time points are named so.
+    pub fn timestamp(&self, time: Time) -> Option<String> {
+        self.clock.timestamp(time).map(|timestamp| timestamp.to_string())
+    }
+
+    /// The rows that are answers.
+    pub fn answers<'a>(
+        &self,
+        predicate: PredicateId,
+        rows: Rows<'a>,
+    ) -> impl Iterator<Item = &'a [Id]> + use<'a> {
+        let is_query = self.predicates[self.rank(predicate)].is_query;
+        rows.iter().filter(move |row| !is_query || !row.iter().any(|id| id.is_null()))
+    }
+
+    /// How many they are.
+    pub fn count(&self, predicate: PredicateId, rows: Rows<'_>) -> usize {
+        let is_query = self.predicates[self.rank(predicate)].is_query;
+        if is_query { self.answers(predicate, rows).count() } else { rows.len() }
     }
 }
 
@@ -52,25 +67,48 @@ pub(crate) fn for_each_sorted(
     dictionary: &Dictionary,
     mut visit: impl FnMut(usize, &[Id]),
 ) {
-    let mut batches = batches.to_vec();
-    batches.sort_by_key(|batch| shown.rank(batch.predicate));
-    let mut rows: Vec<(u64, &[Id])> = Vec::new();
-    for group in batches.chunk_by(|a, b| a.predicate == b.predicate) {
+    let parts = batches.iter().map(|batch| (batch.predicate, batch.rows, ()));
+    in_order(shown, parts.collect(), dictionary, |rank, row, ()| visit(rank, row));
+}
+
+/// The same for its changes.
+pub(crate) fn for_each_change(
+    shown: &Shown,
+    changes: &[Change<'_>],
+    dictionary: &Dictionary,
+    visit: impl FnMut(usize, &[Id], Effect),
+) {
+    let parts = changes.iter().map(|change| (change.predicate, change.rows, change.effect));
+    in_order(shown, parts.collect(), dictionary, visit);
+}
+
+fn in_order<T: Copy>(
+    shown: &Shown,
+    mut parts: Vec<(PredicateId, Rows<'_>, T)>,
+    dictionary: &Dictionary,
+    mut visit: impl FnMut(usize, &[Id], T),
+) {
+    parts.sort_by_key(|&(predicate, ..)| shown.rank(predicate));
+    let mut rows: Vec<(u64, &[Id], T)> = Vec::new();
+    for group in parts.chunk_by(|a, b| a.0 == b.0) {
         rows.clear();
-        rows.extend(group.iter().flat_map(|batch| shown.answers(batch)).map(|row| (0, row)));
+        rows.reserve(group.iter().map(|(_, part, _)| part.len()).sum());
+        for &(predicate, part, tag) in group {
+            rows.extend(shown.answers(predicate, part).map(|row| (0, row, tag)));
+        }
         sort_from(&mut rows, 0, dictionary);
-        let rank = shown.rank(group[0].predicate);
-        rows.iter().for_each(|&(_, row)| visit(rank, row));
+        let rank = shown.rank(group[0].0);
+        rows.iter().for_each(|&(_, row, tag)| visit(rank, row, tag));
     }
 }
 
 /// Sorts rows that agree before `column`. Keys decide nearly all comparisons without the dictionary.
-fn sort_from(rows: &mut [(u64, &[Id])], column: usize, dictionary: &Dictionary) {
+fn sort_from<T>(rows: &mut [(u64, &[Id], T)], column: usize, dictionary: &Dictionary) {
     if rows.len() < 2 || column == rows[0].1.len() {
         return;
     }
-    rows.iter_mut().for_each(|(key, row)| *key = dictionary.sort_key(row[column]));
-    rows.sort_unstable_by_key(|&(key, _)| key);
+    rows.iter_mut().for_each(|(key, row, _)| *key = dictionary.sort_key(row[column]));
+    rows.sort_unstable_by_key(|&(key, ..)| key);
     for tied in rows.chunk_by_mut(|a, b| a.0 == b.0).filter(|tied| tied.len() > 1) {
         tied.sort_unstable_by(|a, b| dictionary.output_order(a.1[column], b.1[column]));
         tied.chunk_by_mut(|a, b| a.1[column] == b.1[column])

@@ -6,12 +6,11 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use elarsc_lower::{Lowered, TimeEncoding, lower};
-use elarsc_rules::{
-    Answers, Backend, Batch, Dictionary, Failure, Problem, Request, Statistics, Time,
-};
+use elarsc_rules::{Answers, Backend, Failure, Problem, Request, Statistics, Time};
 
+use super::watched::Watched;
 use crate::io::Progress;
-use crate::io::output::{Collector, time_of};
+use crate::io::output::Collector;
 use crate::runtime::targets;
 
 /// With fewer facts than this for each, more threads do not pay.
@@ -52,6 +51,7 @@ impl Execution<'_> {
         let lowering = started.elapsed();
         let statistics = match lowered {
             Some(Lowered { problem, read_back }) => {
+                let answers = &mut Watched::new(answers, &self.request, self.progress);
                 read_back.run(self.backend, &problem, &self.request, answers)?
             }
             None => self.run_stretch(&self.request, answers)?,
@@ -64,18 +64,11 @@ impl Execution<'_> {
         request: &Request,
         answers: &mut dyn Answers,
     ) -> Result<Statistics, Failure> {
-        let mut reached = *request.times.start();
-        self.backend.run(
-            self.problem,
-            request,
-            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
-                self.progress.advance(
-                    time_of(batches)
-                        .saturating_sub(std::mem::replace(&mut reached, time_of(batches))),
-                );
-                answers.accept(batches, dictionary)
-            },
-        )
+        let answers = &mut Watched::new(answers, request, self.progress);
+        match self.backend.takes_intervals() {
+            true => self.backend.run(self.problem, request, answers),
+            false => self.backend.run(&*self.problem.written_out()?, request, answers),
+        }
     }
 
     /// The same as [`Self::run`]. If the rules forget, each thread takes a stretch of the timeline:
@@ -88,36 +81,36 @@ impl Execution<'_> {
         let stretches = self.stretches(threads);
         let forks: Option<Vec<C>> = stretches.iter().skip(1).map(|_| collector.fork()).collect();
         let Some(forks) = forks.filter(|forks| !forks.is_empty()) else {
-            return self.run(collector);
+            let timings = self.run(collector)?;
+            return collector.close(self.problem.horizon + 1).map(|()| timings);
         };
 
         let mut request = self.request.clone();
         request.interrupt = Arc::default();
-        let of_stretch = |times: &RangeInclusive<Time>| {
+        let run_stretch = |times: &RangeInclusive<Time>, collector: &mut C| {
             let mut request = request.clone();
             request.times = times.clone();
-            request
+            let statistics = self.run_stretch(&request, collector)?;
+            collector.close(times.end() + 1).map(|()| statistics)
         };
         std::thread::scope(|scope| {
             let spawn = |(mut fork, times): (C, _)| {
-                let request = of_stretch(times);
                 scope.spawn(move || {
-                    self.run_stretch(&request, &mut fork).map(|statistics| (statistics, fork))
+                    run_stretch(times, &mut fork).map(|statistics| (statistics, fork))
                 })
             };
             let workers: Vec<_> = forks.into_iter().zip(&stretches[1..]).map(spawn).collect();
-            let outcome =
-                self.run_stretch(&of_stretch(&stretches[0]), collector).and_then(|first| {
-                    workers.into_iter().try_fold(first, |mut total, worker| {
-                        let (statistics, fork) = worker
-                            .join()
-                            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-                        collector.join(fork).map_err(Failure::Output)?;
-                        total.derived_facts =
-                            total.derived_facts.zip(statistics.derived_facts).map(|(a, b)| a + b);
-                        Ok(total)
-                    })
-                });
+            let outcome = run_stretch(&stretches[0], collector).and_then(|first| {
+                workers.into_iter().try_fold(first, |mut total, worker| {
+                    let (statistics, fork) =
+                        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+                    collector.join(fork).map_err(Failure::Output)?;
+                    total.derived_facts =
+                        total.derived_facts.zip(statistics.derived_facts).map(|(a, b)| a + b);
+                    total.costs.extend(statistics.costs);
+                    Ok(total)
+                })
+            });
             // After a failure, the work of the others is wasted.
             request.interrupt.store(true, Ordering::Relaxed);
             outcome.map(|statistics| Timings { lowering: Duration::ZERO, statistics })

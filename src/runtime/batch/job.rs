@@ -11,11 +11,11 @@ use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given, Report};
 use crate::compiler::program::Program;
 use crate::compiler::rewrite::{Timeline, rewrite};
-use crate::diagnostics::{Diagnostic, Error, codes, count};
+use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::Progress;
 use crate::io::input::{Data, Loader, feeds};
 use crate::io::output::{Collector, Shown};
-use crate::runtime::{Options, describe, past_horizon};
+use crate::runtime::{Options, describe, past_horizon, stray_stops};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -95,12 +95,6 @@ impl<'a> Job<'a> {
         let mut facts = collected.into_facts(program.clock);
         diagnostics.extend(stray_stops(facts.stray_stops()));
         diagnostics.extend(past_horizon(facts.cut(horizon), &program.clock.name(horizon)));
-        if facts.has_lasting() && !skips_tables {
-            let target = options.target.as_deref().unwrap_or("chase");
-            facts = facts
-                .written_out(horizon)
-                .map_err(|refusal| checked.error(describe(refusal.into(), target, Vec::new)))?;
-        }
 
         let horizon_to_judge =
             if purpose == Purpose::Answers { Some(horizon) } else { known_horizon };
@@ -198,19 +192,13 @@ impl<'a> Job<'a> {
 
     pub fn emit(&self, backend: &dyn Backend) -> Result<Vec<EmittedFile>, Failure> {
         let lowered = self.execution(backend).lower()?;
-        backend.emit(lowered.as_ref().map_or(&self.problem, |lowered| &lowered.problem))
+        backend.emit(
+            &*lowered.as_ref().map_or(&self.problem, |lowered| &lowered.problem).written_out()?,
+        )
     }
 
     pub fn failed(&self, backend: &dyn Backend, failure: Failure) -> Error {
         self.checked
             .error(describe(failure, backend.name(), || self.execution(backend).able_targets()))
     }
-}
-
-fn stray_stops(stops: u64) -> Option<Diagnostic> {
-    (stops > 0).then(|| {
-        let message = format!("the data has {} with nothing to end", count(stops, "`-` line"));
-        Diagnostic::new(codes::STRAY_STOP, message)
-            .help("`-@7 p(a).` ends what an earlier `+@3 p(a).` started, and no other fact")
-    })
 }

@@ -2,6 +2,7 @@
 
 mod execute;
 mod job;
+mod watched;
 
 pub(crate) use execute::{Execution, Timings};
 pub(crate) use job::{Job, Purpose};

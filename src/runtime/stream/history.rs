@@ -2,14 +2,15 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use elarsc_chase::{Stepper, warm_up};
+use elarsc_chase::{Policy, Stepper, warm_up};
 use elarsc_external::External;
 use elarsc_lower::TimeEncoding;
 use elarsc_rules::{
-    Answers, Backend, Batch, Dictionary, Facts, Failure, Literal, LiteralKind, MAX_TIME, Marks,
-    Problem, Request, RuleSet, Time, Timing,
+    Answers, Backend, Batch, Dictionary, Facts, Failure, Holding, Lasting, Literal, LiteralKind,
+    Live, MAX_TIME, Marks, PredicateId, Problem, Request, RuleSet, Setup, Time, Timing,
 };
 
+use super::driver::Driver;
 use super::pending::Pending;
 use super::premises::Premises;
 use crate::compiler::Checked;
@@ -23,7 +24,12 @@ use crate::runtime::batch::Execution;
 const SWEEP_WEIGHT: usize = 4096;
 
 pub(super) struct History {
-    pub dictionary: Dictionary,
+    program: Program,
+    checked: Checked,
+    dictionary: Dictionary,
+    /// The lasting facts that were given before `unseen`, and hold at the start of the timeline.
+    holding: Holding,
+    unseen: Time,
     pinned: Marks,
     next_sweep: usize,
     backend: Box<dyn Backend + Send>,
@@ -46,7 +52,7 @@ impl History {
     pub fn new(
         premises: &Premises<'_>,
         length: Time,
-        wanted: RangeInclusive<Time>,
+        at: Option<Time>,
         dictionary: Dictionary,
     ) -> Result<History, Failure> {
         let options = premises.options.clone();
@@ -69,6 +75,10 @@ impl History {
             _ => true,
         };
         Ok(History {
+            program: premises.program.clone(),
+            checked: premises.checked.clone(),
+            holding: Holding::default(),
+            unseen: 0,
             pinned: dictionary.mark_all(),
             next_sweep: dictionary.weight() + SWEEP_WEIGHT,
             dictionary,
@@ -77,7 +87,7 @@ impl History {
             options,
             length,
             horizon: premises.horizon.unwrap_or(MAX_TIME),
-            wanted,
+            wanted: at.map_or(0..=MAX_TIME, |at| at..=at),
             is_shiftable: rules
                 .rules
                 .iter()
@@ -89,65 +99,25 @@ impl History {
         })
     }
 
-    pub fn step(
-        &mut self,
-        program: &Program,
-        checked: &Checked,
-        input: &mut Pending,
-        closed: Range<Time>,
-        answers: &mut dyn Answers,
-    ) -> Result<Time, Failure> {
-        let ahead = self.options.ahead;
-        let mut time = closed.start.max(*self.wanted.start());
-        if self.is_idle {
-            let next_change =
-                input.next_from(time.saturating_sub(self.length - 1)).unwrap_or(self.horizon);
-            time = time.max(next_change.saturating_sub(ahead));
+    /// Drops the input before `first`, but for the lasting facts that still hold there.
+    fn forget_before(&mut self, first: Time, input: &mut Pending) {
+        while let Some(time) = input.next_from(self.unseen).filter(|&time| time <= first) {
+            let arrived = input.arrived().find(|&(other, _)| other == time).map(|(_, facts)| facts);
+            self.holding.advance(
+                time,
+                Lasting::at(time, &input.stored, arrived).into_iter(),
+                |_, _| {},
+            );
+            self.unseen = time + 1;
+            input.forget_before(time);
         }
-        let time = if time > *self.wanted.end() { closed.end } else { time.min(closed.end) };
-        let timeline = Timeline {
-            first: time.saturating_sub(self.length - 1),
-            last: (time + ahead).min(self.horizon),
-            origin: program.clock.origin.unwrap_or(0),
-        };
-        input.open = input.open.split_off(&timeline.first);
+        self.holding.advance(first, std::iter::empty(), |_, _| {});
+        input.forget_before(first);
         if self.dictionary.weight() >= self.next_sweep {
-            self.dictionary.sweep(&self.pinned, |marks| _ = input.mark(marks));
+            self.dictionary
+                .sweep(&self.pinned, |marks| _ = input.mark(marks) + self.holding.mark(marks));
             self.next_sweep = 2 * self.dictionary.weight() + SWEEP_WEIGHT;
         }
-        if time == closed.end {
-            return Ok(time);
-        }
-
-        let mut problem = self.problem(program, checked, input, timeline);
-        let is_full = timeline.horizon() == self.length - 1 + ahead;
-        let mut request = self.request.clone();
-        request.times = time - timeline.first..=time - timeline.first;
-
-        let mut has_answers = false;
-        self.run(
-            &mut problem,
-            timeline,
-            is_full,
-            request,
-            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
-                has_answers = true;
-                answers.accept(
-                    &batches
-                        .iter()
-                        .map(|&batch| Batch { time: Some(time), ..batch })
-                        .collect::<Vec<_>>(),
-                    dictionary,
-                )
-            },
-        )?;
-        self.is_idle = self.is_shiftable
-            && !has_answers
-            && is_full
-            && problem.facts.batches_from(0).next().is_none();
-        self.rewritten =
-            self.is_shiftable.then(|| (timeline.horizon(), std::mem::take(&mut problem.rules)));
-        Ok(time + 1)
     }
 
     /// Compiling and planning cost more than a short run, so the built-in engine keeps both where it can.
@@ -167,21 +137,20 @@ impl History {
             && is_native
             && Timing::of(&problem.rules.rules).is_forward()
         {
-            let background =
-                problem.facts.batches().take_while(|batch| batch.time.is_none()).collect();
-            let (rules, with_input) =
-                (problem.rules.clone(), problem.rules.predicate_ids().collect());
-            let setup = elarsc_chase::Setup {
-                rules,
-                background,
-                with_input,
+            let setup = Setup {
+                rules: problem.rules.clone(),
+                with_input: problem
+                    .rules
+                    .predicate_ids()
+                    .take(self.program.predicates.len())
+                    .collect(),
                 dictionary: self.dictionary.clone(),
                 horizon: problem.horizon,
                 chase: problem.chase,
             };
-            let mut stepper = Stepper::new(setup, &request)?;
-            (self.dictionary, problem.dictionary) =
-                (stepper.dictionary().clone(), stepper.dictionary().clone());
+            let mut stepper = Stepper::new(setup, &request, Policy::default())?;
+            self.dictionary = stepper.dictionary().clone();
+            problem.dictionary = self.dictionary.clone();
             self.pinned = self.dictionary.mark_all();
             self.prepared = Some((
                 stepper,
@@ -206,13 +175,8 @@ impl History {
         stepper.run(&problem.facts, time.saturating_sub(*warm_up)..time + 1, answers)
     }
 
-    fn problem(
-        &mut self,
-        program: &Program,
-        checked: &Checked,
-        input: &Pending,
-        timeline: Timeline,
-    ) -> Problem {
+    fn problem(&mut self, input: &Pending, timeline: Timeline) -> Problem {
+        let History { program, checked, .. } = self;
         let mut rules = match self.rewritten.take() {
             Some((horizon, rules)) if horizon == timeline.horizon() => rules,
             _ => {
@@ -230,17 +194,101 @@ impl History {
             .stored
             .batches_from(timeline.first)
             .take_while(|batch| batch.time <= Some(timeline.last));
-        let arrived = input.open.range(..=timeline.last).flat_map(|(_, facts)| facts.batches());
+        let arrived =
+            input.arrived().take_while(|&(time, _)| time <= timeline.last).map(|(_, facts)| facts);
         let mut facts = Facts::default();
-        for batch in timeless.chain(stored).chain(arrived) {
-            // A predicate that only `#show` names may have got its arity since the rules were written.
-            if program.predicate(batch.predicate).arity.is_none() {
-                rules.predicates[batch.predicate.index()].arity = batch.rows.arity();
+        // A predicate that only `#show` names may have got its arity since the rules were written.
+        let mut learn = |predicate: PredicateId, arity: usize| {
+            if program.predicate(predicate).arity.is_none() {
+                rules.predicates[predicate.index()].arity = arity;
             }
+        };
+        for batch in timeless.chain(stored).chain(arrived.clone().flat_map(Facts::batches)) {
+            learn(batch.predicate, batch.rows.arity());
             facts.extend(Batch { time: batch.time.map(|time| time - timeline.first), ..batch });
+        }
+        let later = input
+            .stored
+            .lasting_from(timeline.first + 1)
+            .take_while(|lasting| lasting.time <= timeline.last);
+        let arrived = arrived
+            .flat_map(|facts| facts.lasting_from(0))
+            .filter(|lasting| lasting.time > timeline.first);
+        for lasting in self.holding.remaining(timeline.first).chain(later).chain(arrived) {
+            learn(lasting.predicate, lasting.row.len());
+            facts.push_lasting(Lasting { time: lasting.time - timeline.first, ..lasting });
         }
         let mut problem = Problem::new(rules, facts, self.dictionary.clone(), timeline.horizon());
         problem.chase = self.options.chase;
         problem
+    }
+}
+
+impl Driver for History {
+    fn dictionary(&mut self) -> &mut Dictionary {
+        &mut self.dictionary
+    }
+
+    fn step(
+        &mut self,
+        input: &mut Pending,
+        closed: Range<Time>,
+        answers: &mut dyn Answers,
+    ) -> Result<Time, Failure> {
+        let ahead = self.options.ahead;
+        let mut time = closed.start.max(*self.wanted.start());
+        if self.is_idle {
+            let next_change =
+                input.next_from(time.saturating_sub(self.length - 1)).unwrap_or(self.horizon);
+            time = time.max(next_change.saturating_sub(ahead));
+        }
+        let time = if time > *self.wanted.end() { closed.end } else { time.min(closed.end) };
+        let timeline = Timeline {
+            first: time.saturating_sub(self.length - 1),
+            last: (time + ahead).min(self.horizon),
+            origin: self.program.clock.origin.unwrap_or(0),
+        };
+        if time == closed.end {
+            // More may yet arrive for the first time point of that timeline.
+            timeline
+                .first
+                .checked_sub(1)
+                .into_iter()
+                .for_each(|first| self.forget_before(first, input));
+            return Ok(time);
+        }
+        self.forget_before(timeline.first, input);
+
+        let mut problem = self.problem(input, timeline);
+        let is_full = timeline.horizon() == self.length - 1 + ahead;
+        let mut request = self.request.clone();
+        request.times = time - timeline.first..=time - timeline.first;
+
+        let mut has_answers = false;
+        self.run(
+            &mut problem,
+            timeline,
+            is_full,
+            request,
+            &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
+                has_answers = true;
+                answers.accept(
+                    &batches
+                        .iter()
+                        .map(|&batch| Batch { time: Some(time), ..batch })
+                        .collect::<Vec<_>>(),
+                    dictionary,
+                )
+            },
+        )?;
+        self.is_idle =
+            self.is_shiftable && !has_answers && is_full && problem.facts.next_time(0).is_none();
+        self.rewritten =
+            self.is_shiftable.then(|| (timeline.horizon(), std::mem::take(&mut problem.rules)));
+        Ok(time + 1)
+    }
+
+    fn stray_stops(&self) -> u64 {
+        self.holding.stray_stops
     }
 }

@@ -1,13 +1,15 @@
 //! Answers a live stream, time point by time point.
 
+mod admission;
 mod driver;
 mod history;
+mod incremental;
 mod pending;
 mod premises;
 
 use std::sync::Arc;
 
-use elarsc_rules::{Answers, Dictionary, Failure, MAX_TIME, PredicateId, Time};
+use elarsc_rules::{Answers, Dictionary, Failure, MAX_TIME, PredicateId, Span, Time};
 
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
@@ -15,8 +17,10 @@ use crate::compiler::program::{Clock, Point, Program};
 use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
 use crate::io::input::{Collected, Entry, Feed, Loader, Schema};
 use crate::io::output::Shown;
-use crate::runtime::{Options, describe, past_horizon};
+use crate::runtime::{Options, backend, describe, past_horizon, stray_stops};
 use driver::Driver;
+use history::History;
+use incremental::Incremental;
 use pending::Pending;
 use premises::Premises;
 
@@ -31,7 +35,7 @@ struct Waiting {
 
 enum Phase {
     Waiting(Box<Waiting>),
-    Running(Driver),
+    Running(Box<dyn Driver>),
 }
 
 pub(crate) struct Stream {
@@ -74,7 +78,7 @@ impl Stream {
         let report = analysis::analyse(&program, &given, stated, stated, false);
         let mut warnings = [report.warnings.clone(), diagnostics].concat();
         warnings.extend(
-            driver::admit(&program, &report, options, stated.is_some())
+            admission::admit(&program, &report, options, stated.is_some())
                 .map_err(|error| checked.error(error))?,
         );
         let stream = Stream {
@@ -185,7 +189,7 @@ impl Stream {
                 if predicate.is_some() {
                     self.facts_past_horizon += usize::from(end > Some(horizon));
                     if time <= horizon {
-                        entry.push_to(self.input.open.entry(time).or_default(), Some(time));
+                        entry.push_to(self.input.at(time), Some(time));
                     }
                 }
             }
@@ -231,17 +235,29 @@ impl Stream {
         past_horizon(self.facts_past_horizon, &self.program.clock.name(self.horizon?))
     }
 
-    /// Answers the next closed time point at which anything can hold, and passes over those before it.
+    /// The warning for `-` lines that ended nothing.
+    pub fn stray_stops(&self) -> Option<Diagnostic> {
+        let Phase::Running(driver) = &self.phase else { return None };
+        stray_stops(driver.stray_stops())
+    }
+
+    /// The work so far for each rule, if it is known.
+    pub fn costs(&self) -> Vec<(Span, u64)> {
+        let Phase::Running(driver) = &self.phase else { return Vec::new() };
+        driver.costs()
+    }
+
+    /// Answers the next closed time point that needs it, and passes over the others around it.
+    #[inline]
     pub fn step(&mut self, answers: &mut dyn Answers) -> Result<(), Error> {
         let end = self.answerable();
         let Phase::Running(driver) = &mut self.phase else { return Ok(()) };
-        let stepped =
-            driver.step(&self.program, &self.checked, &mut self.input, self.answered..end, answers);
+        let stepped = driver.step(&mut self.input, self.answered..end, answers);
         self.answered = stepped.map_err(|failure| self.failed(failure))?;
         Ok(())
     }
 
-    fn failed(&self, failure: Failure) -> Error {
+    pub fn failed(&self, failure: Failure) -> Error {
         self.checked.error(describe(
             failure,
             self.options.target.as_deref().unwrap_or("chase"),
@@ -252,7 +268,8 @@ impl Stream {
     fn start(&mut self) -> Result<(), Error> {
         let clock = self.clock();
         let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
-        (self.program.clock, self.program.predicates) = (clock, self.schema.predicates.clone());
+        self.program.clock = clock;
+        self.program.predicates = self.schema.predicates.clone();
         self.horizon = self.options.stated_horizon(&self.program)?;
         let mut collected = std::mem::take(&mut waiting.stored);
         collected.append(std::mem::take(&mut waiting.arrived));
@@ -268,8 +285,13 @@ impl Stream {
             terminates: self.terminates,
         };
         let at = self.options.only_at(clock)?;
-        let driver =
-            Driver::new(&premises, at, &self.input.stored, std::mem::take(&mut waiting.dictionary));
+        let dictionary = std::mem::take(&mut waiting.dictionary);
+        let driver: Result<Box<dyn Driver>, Failure> = match self.options.history {
+            Some(length) => History::new(&premises, length.get(), at, dictionary)
+                .map(|driver| Box::new(driver) as _),
+            None => Incremental::new(&*backend(&self.options)?, &premises, at, dictionary)
+                .map(|driver| Box::new(driver) as _),
+        };
         self.phase = Phase::Running(driver.map_err(|failure| self.failed(failure))?);
         Ok(())
     }

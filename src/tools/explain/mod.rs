@@ -23,7 +23,10 @@ pub(crate) use explanation::Explanation;
 
 /// Explains a fact that is spelt as in the output. Without a time, it is asked of the last time point.
 pub(crate) fn explain(job: &mut Job<'_>, fact: &str) -> Result<Explanation, Error> {
-    let mut model = Model::new(&job.problem);
+    let backend = elarsc_chase::BuiltIn::default();
+    let given =
+        job.problem.written_out().map_err(|refusal| job.failed(&backend, refusal.into()))?;
+    let mut model = Model::new(&given);
     let goal = read_goal(job, fact, &mut model).map_err(|error| job.checked.error(error))?;
     let timeline = Timeline {
         first: 0,
@@ -49,7 +52,6 @@ pub(crate) fn explain(job: &mut Job<'_>, fact: &str) -> Result<Explanation, Erro
     let first = elarsc_chase::warm_up(&job.problem.rules)
         .map_or(0, |length| goal.time.saturating_sub(length));
     job.times = first..=if is_forward { goal.time } else { job.problem.horizon };
-    let backend = elarsc_chase::BuiltIn::default();
     job.execution(&backend).run(&mut model).map_err(|failure| job.failed(&backend, failure))?;
 
     let constants = rules

@@ -7,7 +7,9 @@ mod reference;
 mod renaming;
 
 pub use acyclicity::{is_lwa, is_tlwa};
-pub use product::{assert_same, case_files, for_samples, has_answers, is_refusal, lines, options};
+pub use product::{
+    assert_same, case_files, changes, for_samples, has_answers, is_refusal, lines, options,
+};
 pub use random::{Sample, Shape};
 pub use reference::{Model, Reference, TooBig};
 pub use renaming::same_up_to_nulls;

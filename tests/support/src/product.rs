@@ -1,14 +1,16 @@
 //! Ways to run the product as a library.
 
+use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use elarsc::{Compiled, Data, Error, Fact, Options};
+use elarsc::{Compiled, Data, Error, Fact, Options, Session};
 
 use crate::{Reference, Sample, Shape, same_up_to_nulls};
 
 /// Answers as the command line prints them.
-pub fn lines(facts: &[Fact]) -> String {
+pub fn lines(facts: &[impl Display]) -> String {
     facts.iter().map(|fact| format!("{fact}\n")).collect()
 }
 
@@ -71,15 +73,16 @@ impl Sample {
 
     /// What a session answers when it is fed these facts in this order.
     pub fn stream(&self, facts: &[(u64, String)], options: &Options) -> Result<String, Error> {
-        let mut session = elarsc::compile("random.lars", &self.program)?.session(&[], options)?;
-        let mut answers = Vec::new();
-        for (time, line) in facts {
-            let name = line.split([' ', '(', '.']).nth(1).unwrap();
-            let echo = elarsc::compile("echo.lars", &format!("#show {name}."))?
-                .run(&[Data::bytes("fact", line)], &Options::default())?;
-            answers.extend(session.insert(*time, name, &echo.facts[0].args)?);
-        }
-        Ok(lines(&[answers, session.finish()?].concat()))
+        let session = elarsc::compile("random.lars", &self.program)?.session(&[], options)?;
+        feed(session, facts)
+    }
+
+    /// The same for a session of changes, which is fed all facts.
+    pub fn stream_changes(&self, options: &Options) -> Result<String, Error> {
+        feed(
+            elarsc::compile("random.lars", &self.program)?.session_of_changes(&[], options)?,
+            &self.facts,
+        )
     }
 
     /// Checks `--history` on a target against the reference evaluator on each cut timeline.
@@ -110,6 +113,40 @@ impl Sample {
         }
         has_answers(&found)
     }
+}
+
+fn feed<A: Display>(mut session: Session<A>, facts: &[(u64, String)]) -> Result<String, Error> {
+    let mut answers = Vec::new();
+    for (time, line) in facts {
+        let (_, atom) = line.split_once(' ').unwrap();
+        let name = atom.split(['(', '.']).next().unwrap();
+        let echo = elarsc::compile("echo.lars", &format!("#show {name}."))?
+            .run(&[Data::bytes("fact", line)], &Options::default())?;
+        let last = echo.facts.last().unwrap();
+        answers.extend(session.insert_during(*time, last.time, name, &last.args)?);
+    }
+    answers.extend(session.finish()?);
+    Ok(lines(&answers))
+}
+
+/// What `--changes` prints for these answers, on a timeline that ends at `horizon`.
+pub fn changes(facts: &[Fact], horizon: u64) -> String {
+    let holding: BTreeSet<_> =
+        facts.iter().map(|fact| (fact.time, &fact.predicate, &fact.args)).collect();
+    let mut changes = Vec::new();
+    for fact in facts {
+        let holds_at = |time: u64| holding.contains(&(time, &fact.predicate, &fact.args));
+        if fact.time == 0 || !holds_at(fact.time - 1) {
+            changes.push((fact.clone(), '+'));
+        }
+        if fact.time < horizon && !holds_at(fact.time + 1) {
+            let mut after = fact.clone();
+            after.time += 1;
+            changes.push((after, '-'));
+        }
+    }
+    changes.sort();
+    changes.iter().map(|(fact, sign)| format!("{sign}{fact}\n")).collect()
 }
 
 /// A program without answers is checked like any other, but shows too little to count.

@@ -13,6 +13,8 @@ pub struct Shape {
     pub is_extended: bool,
     /// Mostly rules that read no later than they write.
     pub leans_forward: bool,
+    /// With latches and recursion among the rules, and intervals among the facts.
+    pub is_lasting: bool,
     /// The timeline's greatest length. Windows and offsets grow with it.
     pub max_horizon: u64,
     /// The most timed facts.
@@ -21,8 +23,13 @@ pub struct Shape {
 
 impl Shape {
     /// Small programs of the core language.
-    pub const CORE: Shape =
-        Shape { is_extended: false, leans_forward: false, max_horizon: 6, max_facts: 14 };
+    pub const CORE: Shape = Shape {
+        is_extended: false,
+        leans_forward: false,
+        is_lasting: false,
+        max_horizon: 6,
+        max_facts: 14,
+    };
     /// Small programs with extensions.
     pub const EXTENDED: Shape = Shape { is_extended: true, ..Shape::CORE };
 }
@@ -65,6 +72,9 @@ impl Sample {
         for _ in 0..maker.random.usize(1..=5) {
             program += &maker.rule();
         }
+        for _ in 0..if shape.is_lasting { maker.random.usize(1..=3) } else { 0 } {
+            program += &maker.idiom();
+        }
         if maker.random.u8(0..6) == 0 {
             program += &format!(
                 "?ask(X) :- {}.\n#show {}.\n",
@@ -78,6 +88,13 @@ impl Sample {
         let mut facts = Vec::new();
         while facts.len() < maker.random.usize(shape.max_facts / 2..=shape.max_facts) {
             let (fact, start) = (maker.fact(), maker.random.u64(0..=horizon));
+            if shape.is_lasting && maker.one_in(3) {
+                facts.push((
+                    start,
+                    format!("@{start}..{} {fact}.", maker.random.u64(start..=horizon)),
+                ));
+                continue;
+            }
             facts.extend(
                 (start..=horizon.min(start + maker.pick(&[0, 0, 1, 3])))
                     .map(|time| (time, format!("@{time} {fact}."))),
@@ -355,6 +372,29 @@ impl Maker {
             head.join(", "),
             if body.is_empty() { "true".to_owned() } else { body.join(", ") }
         )
+    }
+
+    /// Rules of the kinds that people write for monitoring, and that chance would seldom give.
+    fn idiom(&mut self) -> String {
+        const IDIOMS: [&str; 14] = [
+            "U(X) :- e(X).\nU(X) :- @(now - 1) U(X), not g(X, _).",
+            "B(X, Y) :- g(X, Y).\nB(X, Y) :- @(now - 1) B(X, Y), not e(X).",
+            "B(X, Y) :- g(X, Y).\nB(X, Y) :- @(now - 1) B(X, Y), not g(X, _).",
+            "U(X) :- e(X), not @(now - 1) U(X).\nU(X) :- @(now - 1) U(X), not e(X).",
+            "U(X) :- @(now - N) U(X), not [N] sometime g(_, X).",
+            "B(X, Y) :- [N] sometime g(X, Y).\nB(X, Z) :- B(X, Y), B(Y, Z).",
+            "s(X, Y) :- r(X, Y).\ns(X, Z) :- s(X, Y), r(Y, Z), not e(Y).",
+            "U(X) :- [N] sometime e(X).\nU(Y) :- U(X), B(X, Y).\nU(X) :- U(Y), B(X, Y).",
+            "p(Y) :- q(X), [N] sometime g(X, Y).\nq(X) :- p(X).\nq(X) :- e(X).",
+            "U(Y) :- [N] always U(X), B(X, Y).",
+            "exists E: B(E, X) :- U(X), not @(now - 1) U(X).\nB(Y, X) :- @(now - 1) B(Y, X), U(X).",
+            "s(X, M) :- U(X), M = count { Y, T : [N] @T g(X, Y) }, M > 1.",
+            "s(X, M) :- U(X), M = max { Y : r(X, Y) }.",
+            "q(X) :- [N] @T e(X), not @(T - 1) e(X), now - T > 1.",
+        ];
+        let idiom = self.pick(&IDIOMS).replace('U', self.pick(&["p", "q"]));
+        let size = 1 + self.random.u64(0..=self.horizon / 2);
+        idiom.replace('B', self.pick(&["r", "s"])).replace('N', &size.to_string()) + "\n"
     }
 
     fn head_time(&mut self) -> String {

@@ -1,49 +1,56 @@
-//! The driver for forward programs: one time point after another.
+//! The driver for forward programs. It runs their circuit, and its work follows changes.
 
-mod gaps;
-mod history;
-mod restless;
-mod sliding;
+mod agenda;
+mod assemble;
+mod counting;
+mod operators;
+mod outlet;
 mod stepper;
+mod strategy;
+mod stratum;
+mod wiring;
 
 use elarsc_rules::{
-    Answers, Failure, Function, Literal, LiteralKind, Problem, Request, RuleSet, Strata, Time,
-    dependencies,
+    Answers, Failure, Function, Literal, LiteralKind, Live, Problem, Request, RuleSet, Setup,
+    Statistics, Strata, Time, dependencies,
 };
 
-pub use sliding::Sliding;
-pub use stepper::{Setup, Stepper};
+pub use stepper::Stepper;
+pub use strategy::Policy;
 
-/// A timeline is sparse if it is this many times longer than its data.
-const SPARSE: Time = 1000;
-
-/// Runs a batch, and returns the number of derived facts.
+/// Runs a batch.
 pub fn run(
     rules: RuleSet,
     problem: &Problem,
     request: &Request,
+    policy: Policy,
     answers: &mut dyn Answers,
-) -> Result<u64, Failure> {
-    let (first, end) = (*request.times.start(), problem.horizon.min(*request.times.end()) + 1);
+) -> Result<Statistics, Failure> {
+    let first = *request.times.start();
+    let end = problem.horizon.min(*request.times.end()) + 1;
     let start = match first {
         1.. if request.max_depth.is_none() => {
             warm_up(&rules).map_or(0, |length| first.saturating_sub(length))
         }
         _ => 0,
     };
-    let background = problem.facts.batches().take_while(|batch| batch.time.is_none()).collect();
-    let (with_input, dictionary) = (problem.facts.timed_predicates(), problem.dictionary.clone());
+    let timeless = problem.facts.batches().take_while(|batch| batch.time.is_none());
     let setup = Setup {
         rules,
-        background,
-        with_input,
-        dictionary,
+        with_input: timeless
+            .map(|batch| batch.predicate)
+            .chain(problem.facts.timed_predicates())
+            .collect(),
+        dictionary: problem.dictionary.clone(),
         horizon: problem.horizon,
         chase: problem.chase,
     };
-    let mut stepper = Stepper::new(setup, request)?;
+    let mut stepper = Stepper::new(setup, request, policy)?;
     stepper.run(&problem.facts, start..end, answers)?;
-    Ok(stepper.derived_facts())
+    let mut statistics = Statistics::default();
+    statistics.derived_facts = Some(stepper.derived_facts());
+    statistics.costs = stepper.costs();
+    Ok(statistics)
 }
 
 /// How many time points before `t` forward rules must start for their answers at `t` to be right,
@@ -69,26 +76,13 @@ pub fn warm_up(rules: &RuleSet) -> Option<Time> {
     dependencies.sort_by_key(|dependency| strata.of(dependency.head));
     let mut lengths: Vec<Time> = vec![0; rules.predicates.len()];
     for dependency in dependencies {
-        let (read, head, lookback) = (
-            strata.of(dependency.read.predicate),
-            strata.of(dependency.head),
-            dependency.read.lag.lookback()?,
-        );
+        let read = strata.of(dependency.read.predicate);
+        let head = strata.of(dependency.head);
+        let lookback = dependency.read.lag.lookback()?;
         if read == head && lookback > 0 {
             return None;
         }
         lengths[head] = lengths[head].max(lengths[read].saturating_add(lookback));
     }
     lengths.into_iter().max()
-}
-
-/// Whether the driver could not tell which of a great many empty time points to leave out.
-pub fn would_crawl(rules: &RuleSet, problem: &Problem) -> bool {
-    let literals = || rules.rules.iter().flat_map(|rule| Literal::walk(&rule.body));
-    let is_opaque = |literal: &Literal| match &literal.kind {
-        LiteralKind::Time(constraint) => !constraint.is_difference(),
-        LiteralKind::Compare(left, _, right) => left.uses_time() || right.uses_time(),
-        _ => false,
-    };
-    problem.horizon / SPARSE > problem.facts.batches().count() as Time && literals().any(is_opaque)
 }

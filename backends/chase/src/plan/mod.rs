@@ -1,10 +1,12 @@
 //! From a rule to the steps that the join kernel runs.
 
+mod compile;
 mod estimate;
 mod planner;
 mod query;
 mod step;
 
+pub use compile::{Compiler, Driver, Shape};
 pub use planner::{Seed, plan};
-pub use query::{Context, Goal, Query, Read, Source, Value};
+pub use query::{Query, Read, Role, Value};
 pub use step::{Access, Method, Outcome, Plan, Repeat, Step};

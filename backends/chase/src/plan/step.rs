@@ -1,8 +1,8 @@
 //! The steps of a plan. Each binds or tests registers, and runs the steps after it for each outcome.
 
-use elarsc_rules::{Bounds, Comparison, Constraint, Function, Var};
+use elarsc_rules::{Bounds, Comparison, Constraint, Function, Linear, Var};
 
-use super::{Source, Value};
+use super::query::Value;
 use crate::store::TableId;
 
 #[derive(Debug, Default)]
@@ -32,6 +32,8 @@ pub enum Step {
     Check(Constraint),
     Compare(Value, Comparison, Value),
     Assign(Var, Value),
+    /// Binds the one unknown time of a sum, whose factor is 1 or -1, so that the sum is the register's number.
+    Solve(Var, Linear, Var),
     Not(Vec<Step>),
     Aggregate {
         fixed: Vec<Var>,
@@ -40,10 +42,10 @@ pub enum Step {
         arity: usize,
         steps: Vec<Step>,
     },
-    Sliding {
-        fixed: Vec<Var>,
+    Total {
+        read: usize,
+        totals: usize,
         result: Outcome,
-        state: usize,
     },
     /// Two atoms bind the same variables. Both orders follow, as scan, scan, skip, scan, scan, and
     /// the one that starts with fewer rows is taken. That keeps cyclic joins on skewed data fast.
@@ -69,8 +71,8 @@ pub enum Outcome {
 #[derive(Debug)]
 pub struct Access {
     pub table: TableId,
-    /// The read whose range of rows and whose window apply; `None` for a complete background.
-    pub read: Option<(usize, Source)>,
+    /// The read whose range and view of rows apply; `None` for a complete background.
+    pub read: Option<usize>,
     pub method: Method,
     pub key: Vec<Var>,
     /// Columns to load into registers, and then columns that must equal registers.
@@ -84,6 +86,8 @@ pub struct Access {
 pub enum Method {
     /// Every row.
     Full,
+    /// The rows that the join is handed.
+    Listed,
     /// The key is the whole row.
     Member,
     Chained(usize),

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use elarsc_rules::{Id, Time};
-use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
+use hashbrown::{HashMap, HashTable};
 
-use super::TableId;
 use super::table::{Table, hash, reset};
+use super::tables::{TableId, Tables};
 
 const NO_ROW: u32 = u32::MAX;
 
@@ -16,14 +17,14 @@ const NO_ROW: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug)]
 pub struct Group {
     /// The newest in a chained index; in an ordered one the oldest, which names the group.
-    row: u32,
+    pub row: u32,
     pub count: u32,
 }
 
 #[derive(Debug)]
 enum Members {
-    /// For each row, the next older one with its key.
-    Chained(Vec<u32>),
+    /// For each row, the next older one with its key. Joins, which share the index, unlink dead rows as they pass.
+    Chained(Vec<AtomicU32>),
     /// Group, time and row, for ranges of time.
     Ordered(BTreeSet<(u32, Time, u32)>),
 }
@@ -39,15 +40,16 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
+    fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
         let members =
             if by_time { Members::Ordered(BTreeSet::new()) } else { Members::Chained(Vec::new()) };
         Index { table, columns, groups: HashTable::new(), members, indexed: 0, epoch: 0 }
     }
 
-    pub fn catch_up(&mut self, table: &Table) {
+    fn catch_up(&mut self, table: &Table) {
         if self.epoch != table.epoch() {
-            (self.epoch, self.indexed) = (table.epoch(), 0);
+            self.epoch = table.epoch();
+            self.indexed = 0;
             reset(&mut self.groups);
             match &mut self.members {
                 Members::Chained(older) => older.clear(),
@@ -73,7 +75,7 @@ impl Index {
             group.count += 1;
             match &mut self.members {
                 Members::Chained(older) => {
-                    older.push(previous);
+                    older.push(previous.into());
                     group.row = row;
                 }
                 Members::Ordered(_) => unordered.push((group.row, table.time(row), row)),
@@ -97,16 +99,17 @@ impl Index {
         self.groups.find(hash(key.clone()), is_same).copied()
     }
 
-    /// The rows of a group of a chained index, newest first.
+    /// In a chained index, the next older row with the key of this one that is not dead.
     #[inline]
-    pub fn chain(&self, group: Group) -> impl Iterator<Item = u32> {
-        let older = match &self.members {
-            Members::Chained(older) => &older[..],
-            Members::Ordered(_) => &[],
-        };
-        std::iter::successors(Some(group.row), |&row| {
-            older.get(row as usize).copied().filter(|&row| row != NO_ROW)
-        })
+    pub fn older(&self, table: &Table, row: u32) -> Option<u32> {
+        let Members::Chained(older) = &self.members else { return None };
+        let link = &older[row as usize];
+        let mut next = link.load(Relaxed);
+        while table.signals.is_dead(next) {
+            next = older[next as usize].load(Relaxed);
+            link.store(next, Relaxed);
+        }
+        (next != NO_ROW).then_some(next)
     }
 
     /// The rows of a group of an ordered index whose times lie in the range.
@@ -118,5 +121,35 @@ impl Index {
             _ => None,
         };
         rows.into_iter().flatten().map(|&(_, _, row)| row)
+    }
+}
+
+/// The indexes that plans have asked for.
+#[derive(Debug, Default)]
+pub struct Indexes {
+    all: Vec<Index>,
+    known: HashMap<(TableId, Vec<usize>, bool), usize>,
+}
+
+impl Indexes {
+    /// The position of the index on these columns, which is made if it is the first of its kind.
+    pub fn on(&mut self, table: TableId, columns: &[usize], by_time: bool) -> usize {
+        *self.known.entry((table, columns.to_vec(), by_time)).or_insert_with(|| {
+            self.all.push(Index::new(table, columns.to_vec(), by_time));
+            self.all.len() - 1
+        })
+    }
+
+    #[inline]
+    pub fn catch_up(&mut self, index: usize, tables: &Tables) {
+        let index = &mut self.all[index];
+        let table = &tables[index.table];
+        if index.epoch != table.epoch() || index.indexed < table.len() {
+            index.catch_up(table);
+        }
+    }
+
+    pub fn all(&self) -> &[Index] {
+        &self.all
     }
 }

@@ -1,10 +1,14 @@
-use std::ops::Range;
-
-use elarsc_rules::{Id, Rows, Time};
+use elarsc_rules::{Id, Marks, Rows, Time};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
-/// Distinct rows of one length, in the order in which they were added.
+use super::signals::{Moves, Signals, View};
+use super::support::Support;
+
+/// Dead rows are dropped once they outnumber the others by this many.
+const SLACK: u32 = 64;
+
+/// Rows of one length, in the order in which they were added. Those that are not dead are distinct.
 #[derive(Debug, Default)]
 pub struct Table {
     arity: usize,
@@ -13,8 +17,9 @@ pub struct Table {
     /// The first `hashed` rows. The rest are known to be new, and wait until a row is looked for.
     set: HashTable<u32>,
     hashed: u32,
-    /// A time for each row, in tables that windows read.
-    pub stamps: Vec<Time>,
+    pub signals: Signals,
+    /// For each row, while its derivations are counted.
+    pub supports: Vec<Support>,
     /// Changes when rows are removed, which tells indexes to start over.
     epoch: u64,
 }
@@ -67,6 +72,17 @@ impl Table {
         self.len == 0
     }
 
+    /// How many rows hold.
+    #[inline]
+    pub fn holding(&self) -> u32 {
+        self.len - self.signals.off()
+    }
+
+    /// The positions of the rows in a view.
+    pub fn in_view(&self, view: View) -> impl Iterator<Item = u32> + Clone + '_ {
+        (0..self.len).filter(move |&row| self.signals.shows(view, row))
+    }
+
     pub fn epoch(&self) -> u64 {
         self.epoch
     }
@@ -82,15 +98,10 @@ impl Table {
         self.cells[(index as usize + 1) * self.arity - 1].bits()
     }
 
-    pub fn rows(&self, range: Range<u32>) -> Rows<'_> {
-        Rows::new(
-            &self.cells[range.start as usize * self.arity..range.end as usize * self.arity],
-            range.len(),
-        )
-    }
-
+    /// All rows, whether they hold or not.
+    #[inline]
     pub fn all(&self) -> Rows<'_> {
-        self.rows(0..self.len)
+        Rows::new(&self.cells, self.len as usize)
     }
 
     /// Adds a row that is not in the table.
@@ -122,6 +133,26 @@ impl Table {
         }
     }
 
+    /// The position of a row in a table with signals, and whether it had to be added. A new one does not hold yet.
+    #[inline]
+    pub fn entry(&mut self, new: &[Id]) -> (u32, bool) {
+        self.catch_up();
+        let (cells, arity) = (&self.cells, self.arity);
+        let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
+        let is_same = |&index: &u32| same(row(cells, arity, index), new);
+        match self.set.entry(hash(new.iter().copied()), is_same, rehash) {
+            Entry::Occupied(entry) if !self.signals.is_dead(*entry.get()) => {
+                return (*entry.get(), false);
+            }
+            entry => _ = entry.insert(self.len),
+        }
+        self.hashed += 1;
+        self.push(new.iter().copied());
+        self.signals.add();
+        (self.len - 1, true)
+    }
+
+    /// The newest row with these values, which may be dead.
     #[inline]
     pub fn find(&mut self, wanted: &[Id]) -> Option<u32> {
         self.catch_up();
@@ -131,40 +162,85 @@ impl Table {
     #[inline]
     fn catch_up(&mut self) {
         if self.hashed < self.len {
-            self.reserve(0);
+            self.hash_waiting();
         }
     }
 
-    /// Hashes the rows that are waiting, and makes room for more.
-    pub fn reserve(&mut self, more: usize) {
+    fn hash_waiting(&mut self) {
         let (cells, arity) = (&self.cells, self.arity);
         let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
-        self.set.reserve((self.len - self.hashed) as usize + more, rehash);
+        self.set.reserve((self.len - self.hashed) as usize, rehash);
         for index in self.hashed..self.len {
-            self.set.insert_unique(rehash(&index), index, rehash);
+            if self.signals.dead() == 0 {
+                self.set.insert_unique(rehash(&index), index, rehash);
+            } else if !self.signals.is_dead(index) {
+                let is_same =
+                    |&other: &u32| same(row(cells, arity, other), row(cells, arity, index));
+                self.set.entry(rehash(&index), is_same, rehash).insert(index);
+            }
         }
         self.hashed = self.len;
     }
 
-    /// Keeps the rows whose position `keep` accepts, in order.
-    pub fn retain(&mut self, mut keep: impl FnMut(&Table, u32) -> bool) {
-        let mut kept = 0;
-        for index in 0..self.len as usize {
-            if keep(self, index as u32) {
-                self.cells
-                    .copy_within(index * self.arity..(index + 1) * self.arity, kept * self.arity);
-                if let Some(&stamp) = self.stamps.get(index) {
-                    self.stamps[kept] = stamp;
-                }
-                kept += 1;
-            }
-        }
-        if kept < self.len as usize {
-            self.truncate(kept);
-        }
+    /// Makes the present the past. If that was the time to drop the dead rows, returns where the others went.
+    #[inline]
+    pub fn commit<'m>(&mut self, moves: &'m mut Moves) -> Option<&'m Moves> {
+        self.signals.commit();
+        (self.signals.dead() > self.len / 2 + SLACK).then(|| self.drop_dead(moves))
     }
 
+    fn drop_dead<'m>(&mut self, moves: &'m mut Moves) -> &'m Moves {
+        moves.record(&self.signals);
+        let mut kept = 0;
+        for index in (0..self.len).filter(|&index| !self.signals.is_dead(index)) {
+            let start = index as usize * self.arity;
+            (0..self.arity).for_each(|column| {
+                self.cells[kept * self.arity + column] = self.cells[start + column]
+            });
+            kept += 1;
+        }
+        self.signals.drop_dead();
+        moves.apply(&mut self.supports);
+        self.truncate(kept);
+        moves
+    }
+
+    /// Empties the table, and keeps in `before` the rows that held at the last visit.
+    pub fn retire(&mut self, before: &mut Table) {
+        before.clear_for(self.arity);
+        if self.signals.off() == 0 && self.signals.touched.is_empty() {
+            std::mem::swap(&mut before.cells, &mut self.cells);
+            before.len = self.len;
+        } else {
+            self.in_view(View::BEFORE)
+                .for_each(|index| before.push(self.row(index).iter().copied()));
+        }
+        self.clear();
+    }
+
+    /// Finds the changes of a table that was written anew.
+    pub fn compare(&mut self, before: &Table) {
+        let written = self.len;
+        self.signals.track(written);
+        (0..written).for_each(|index| self.signals.set_held(index, false));
+        for row in before.all().iter() {
+            let (index, _) = self.entry(row);
+            self.signals.set_held(index, true);
+        }
+        self.signals.seal();
+    }
+
+    /// Marks the values that it needs, and returns how much work that was.
+    pub fn mark(&self, marks: &mut Marks) -> usize {
+        let alive = (0..self.len).filter(|&index| !self.signals.is_dead(index));
+        alive.for_each(|index| marks.mark(self.row(index)));
+        1 + self.cells.len()
+    }
+
+    #[inline]
     pub fn clear(&mut self) {
+        self.signals.clear();
+        self.supports.clear();
         self.truncate(0);
     }
 
@@ -176,10 +252,11 @@ impl Table {
 
     fn truncate(&mut self, len: usize) {
         self.cells.truncate(len * self.arity);
-        self.stamps.truncate(len);
         if self.hashed > 0 {
             reset(&mut self.set);
         }
-        (self.len, self.hashed, self.epoch) = (len as u32, 0, self.epoch + 1);
+        self.len = len as u32;
+        self.hashed = 0;
+        self.epoch += 1;
     }
 }

@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 
 use elarsc_rules::{Failure, Id, PredicateId, Span, Time, WindowKind};
 
+use super::views::View;
 use crate::engine::Engine;
-use crate::prepare::View;
 use crate::schedule::Watcher;
 use crate::store::{Layer, Table};
 
@@ -43,18 +43,19 @@ impl Watcher for Views {
         engine: &mut Engine,
         also: &mut Vec<PredicateId>,
     ) -> Result<(), Box<Failure>> {
-        let (mut row, mut gained) = (Vec::new(), Vec::new());
+        let mut row = Vec::new();
+        let mut gained = Vec::new();
         for coverage in &mut self.0[predicate.index()] {
-            let length = engine.tables.get(predicate, Layer::Timed).len();
+            let length = engine.tables.get(predicate, Layer::TIMED).len();
             for index in std::mem::replace(&mut coverage.seen, length)..length {
                 row.clear();
-                row.extend_from_slice(engine.tables.get(predicate, Layer::Timed).row(index));
+                row.extend_from_slice(engine.tables.get(predicate, Layer::TIMED).row(index));
                 let time = row.pop().unwrap_or_default().bits();
                 coverage.add(&row, time, engine.horizon, &mut gained);
                 for time in gained.drain(..).flatten() {
                     engine
                         .tables
-                        .get_mut(coverage.view.predicate, Layer::Timed)
+                        .get_mut(coverage.view.predicate, Layer::TIMED)
                         .push(row.iter().copied().chain([Id::natural(time)]));
                     engine.meter.step()?;
                     engine.meter.count_fact(Span::default())?;

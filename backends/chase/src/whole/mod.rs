@@ -1,36 +1,41 @@
 //! The driver for any program: one fixpoint over the whole timeline, with time as a column.
 
+mod background;
 mod coverage;
+mod views;
 
-use elarsc_rules::{Answers, Batch, Facts, Failure, Id, Problem, Request, RuleSet, Strata};
-use hashbrown::HashMap;
+use elarsc_rules::{
+    Answers, Batch, Facts, Failure, Id, Problem, Request, RuleSet, Statistics, Strata,
+};
 
-use crate::background::{Background, unstratified};
 use crate::engine::Engine;
-use crate::prepare::extract_views;
+use crate::schedule::unstratified;
 use crate::store::Layer;
+use background::Background;
 use coverage::Views;
+use views::extract_views;
 
 pub fn is_stratified(rules: &RuleSet) -> bool {
     Strata::over_timeline(rules).is_ok()
 }
 
-/// Runs a batch, and returns the number of derived facts.
 pub fn run(
     mut rules: RuleSet,
     problem: &Problem,
     request: &Request,
     answers: &mut dyn Answers,
-) -> Result<u64, Failure> {
+) -> Result<Statistics, Failure> {
     let own_rules = rules.rules.len();
-    let views = extract_views(&mut rules, false);
+    let views = extract_views(&mut rules);
     let strata = Strata::over_timeline(&rules).map_err(unstratified)?;
     let is_needed = rules.needed_predicates();
+    let problem = problem.written_out()?;
     let facts = problem.facts.batches().filter(|batch| is_needed[batch.predicate.index()]);
 
-    let mut engine = Engine::new(&rules, problem.dictionary.clone(), problem.horizon, request);
+    let mut engine =
+        Engine::new(&rules.predicates, problem.dictionary.clone(), problem.horizon, request);
     let background = Background::analyse(&rules, problem.facts.timed_predicates());
-    background.derive(
+    let timeless = background.derive(
         &rules,
         &strata,
         facts.clone().take_while(|batch| batch.time.is_none()),
@@ -42,9 +47,8 @@ pub fn run(
     rules.rules.truncate(own_rules);
     let mut schedule = background.schedule(
         background.remaining(&rules),
-        Layer::Timed,
+        Layer::TIMED,
         &strata,
-        &HashMap::new(),
         problem.chase,
         &mut engine,
     );
@@ -57,7 +61,7 @@ pub fn run(
         for (row, time) in rows.iter().zip(std::iter::from_fn(|| time)) {
             timed_row.clear();
             timed_row.extend(row.iter().copied().chain([Id::natural(time)]));
-            engine.tables.insert(predicate, Layer::Timed, &timed_row, false, time);
+            engine.tables.insert(predicate, Layer::TIMED, &timed_row, false);
         }
     }
     rules
@@ -68,7 +72,10 @@ pub fn run(
     schedule.run(&mut engine, &mut views).map_err(|failure| *failure)?;
 
     hand_over(&rules, &engine, request, answers)?;
-    Ok(engine.meter.derived)
+    let mut statistics = Statistics::default();
+    statistics.derived_facts = Some(engine.meter.derived);
+    statistics.costs = timeless.costs().chain(schedule.costs()).collect();
+    Ok(statistics)
 }
 
 fn hand_over(
@@ -82,9 +89,9 @@ fn hand_over(
         facts.extend(Batch {
             time: None,
             predicate,
-            rows: engine.tables.get(predicate, Layer::Background).all(),
+            rows: engine.tables.get(predicate, Layer::BACKGROUND).all(),
         });
-        let timed = engine.tables.get(predicate, Layer::Timed);
+        let timed = engine.tables.get(predicate, Layer::TIMED);
         let mut order: Vec<u32> = (0..timed.len()).collect();
         order.sort_by_key(|&row| timed.time(row));
         order.into_iter().for_each(|row| {
@@ -96,5 +103,5 @@ fn hand_over(
         return answers.accept(&facts.batches().collect::<Vec<_>>(), &engine.dictionary);
     }
     let times = *request.times.start()..=engine.horizon.min(*request.times.end());
-    facts.for_each_time_point(times, |batches| answers.accept(batches, &engine.dictionary))
+    facts.hand_over(times, &engine.dictionary, answers)
 }

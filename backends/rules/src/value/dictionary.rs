@@ -62,6 +62,11 @@ impl Dictionary {
 /// The engines' and readers' side, which avoids building [`Value`]s.
 #[doc(hidden)]
 impl Dictionary {
+    /// The values of a row.
+    pub fn values(&self, row: &[Id]) -> Vec<Value> {
+        row.iter().map(|&id| self.value(id)).collect()
+    }
+
     /// The id of a text, which must be UTF-8.
     #[inline]
     pub fn text(&mut self, text: &[u8]) -> Id {

@@ -36,6 +36,21 @@ pub enum NumberError {
     TooManyDigits,
 }
 
+/// A product of two 64-bit numbers cannot overflow, and is far cheaper than one of 256 bits.
+#[inline]
+fn shifted_small(mantissa: i128, places: u32) -> Option<i128> {
+    const POWERS: [i64; 19] = {
+        let mut powers = [1; 19];
+        let mut exponent = 1;
+        while exponent < powers.len() {
+            powers[exponent] = 10 * powers[exponent - 1];
+            exponent += 1;
+        }
+        powers
+    };
+    Some(i128::from(i64::try_from(mantissa).ok()?) * i128::from(*POWERS.get(places as usize)?))
+}
+
 fn power_of_ten(exponent: u32) -> I256 {
     match 10i128.checked_pow(exponent) {
         Some(power) => power.into(),
@@ -47,12 +62,17 @@ impl Number {
     /// The number `mantissa / 10^scale`.
     pub fn new(mut mantissa: i128, mut scale: u32) -> Result<Number, Overflow> {
         // Dividing 128 bits is slow, and most numbers are small.
-        let ends_in_zero = |n: i128| i64::try_from(n).map_or_else(|_| n % 10 == 0, |n| n % 10 == 0);
+        let tenth = |n: i128| match i64::try_from(n) {
+            Ok(small) => (small % 10 == 0).then(|| (small / 10).into()),
+            Err(_) => (n % 10 == 0).then_some(n / 10),
+        };
         if mantissa == 0 {
             scale = 0;
         }
-        while scale > 0 && ends_in_zero(mantissa) {
-            mantissa /= 10;
+        while scale > 0
+            && let Some(shorter) = tenth(mantissa)
+        {
+            mantissa = shorter;
             scale -= 1;
         }
         let fits = mantissa.unsigned_abs() < MANTISSA_LIMIT.unsigned_abs() && scale <= DIGITS;
@@ -96,8 +116,12 @@ impl Number {
         i64::try_from(self.as_integer()?).ok().filter(|&integer| integer != i64::MIN)
     }
 
+    #[inline]
     fn at_scale(self, scale: u32) -> I256 {
-        I256::new(self.mantissa) * power_of_ten(scale - self.scale)
+        match shifted_small(self.mantissa, scale - self.scale) {
+            Some(small) => small.into(),
+            None => I256::new(self.mantissa) * power_of_ten(scale - self.scale),
+        }
     }
 
     /// The exact sum.
@@ -144,7 +168,24 @@ impl Number {
     }
 }
 
+/// [`rounded_quotient`] in one machine division, if the numbers are small enough.
+#[inline]
+fn small_quotient(dividend: I256, divisor: I256) -> Option<i128> {
+    let dividend = i64::try_from(dividend).ok()?;
+    let divisor = i64::try_from(divisor).ok()?;
+    let scaled = dividend.unsigned_abs().checked_mul(10u64.pow(QUOTIENT_SCALE))?;
+    let (quotient, remainder) = (scaled / divisor.unsigned_abs(), scaled % divisor.unsigned_abs());
+    let round_up = 2 * remainder + (quotient & 1) > divisor.unsigned_abs();
+    Some(
+        i128::from(dividend.signum() * divisor.signum())
+            * i128::from(quotient + u64::from(round_up)),
+    )
+}
+
 fn rounded_quotient(dividend: I256, divisor: I256) -> Result<Number, Overflow> {
+    if let Some(quotient) = small_quotient(dividend, divisor) {
+        return Number::new(quotient, QUOTIENT_SCALE);
+    }
     let sign = dividend.signum() * divisor.signum();
     let scaled = dividend.abs().checked_mul(power_of_ten(QUOTIENT_SCALE)).ok_or(Overflow)?;
     let (quotient, remainder) = scaled.div_rem(divisor.abs());
@@ -241,6 +282,7 @@ pub struct Sum {
 
 impl Sum {
     /// Adds a term.
+    #[inline]
     pub fn add(&mut self, term: Number) {
         if term.scale > self.scale {
             self.total *= power_of_ten(term.scale - self.scale);
@@ -251,6 +293,7 @@ impl Sum {
     }
 
     /// Takes back a term that was added.
+    #[inline]
     pub fn remove(&mut self, term: Number) {
         self.total -= term.at_scale(self.scale);
         self.terms -= 1;
@@ -266,7 +309,8 @@ impl Sum {
         if self.terms == 0 {
             return Ok(None);
         }
-        rounded_quotient(self.total, power_of_ten(self.scale) * I256::from(self.terms)).map(Some)
+        let terms = Number { mantissa: self.terms.into(), scale: 0 };
+        rounded_quotient(self.total, terms.at_scale(self.scale)).map(Some)
     }
 }
 

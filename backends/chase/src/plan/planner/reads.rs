@@ -2,9 +2,10 @@
 
 use elarsc_rules::{Bounds, Var};
 
-use super::Planner;
+use super::conjunction::Planner;
 use crate::plan::estimate::fan_out;
-use crate::plan::{Access, Method, Read, Repeat, Source, Step};
+use crate::plan::query::{Goal, Read};
+use crate::plan::step::{Access, Method, Repeat, Step};
 use crate::store::{Layer, TableId};
 
 /// Up to this many look-ups, reading a table through is cheaper than indexing it.
@@ -24,7 +25,7 @@ impl Planner<'_, '_> {
                 .any(|constraint| Bounds::enforces(constraint, time, |var| self.is_bound(var)))
         };
         let mut rows = read
-            .table()
+            .table
             .map_or(0.0, |table| fan_out(&tables[table], &self.bound_columns(&read.columns())));
         if free_time.is_some_and(is_constrained) {
             rows = rows.min(1.0 + rows / 4.0);
@@ -33,7 +34,7 @@ impl Planner<'_, '_> {
             let times = if free_time.is_some() { 1.0 + self.shared.horizon as f64 } else { 1.0 };
             rows += times
                 * fan_out(
-                    tables.get(read.predicate, Layer::Background),
+                    tables.get(read.predicate, Layer::BACKGROUND),
                     &self.bound_columns(&read.args),
                 );
         }
@@ -58,7 +59,7 @@ impl Planner<'_, '_> {
                 let rival = self.reads.remove(position);
                 self.place_rivals(read, rival)
             }
-            None => self.place_scan(read, reads[read].source, reads[read].has_background),
+            None => self.place_scan(read),
         };
         self.probes *= rows;
         true
@@ -83,11 +84,12 @@ impl Planner<'_, '_> {
 
     fn place_rivals(&mut self, one: usize, other: usize) -> bool {
         let reads = &self.shared.query.reads;
-        let (bound, placed) = (self.bound.clone(), self.planned.len());
+        let bound = self.bound.clone();
+        let placed = self.planned.len();
         for order in [[one, other], [other, one]] {
             self.bound.clone_from(&bound);
             for read in order {
-                self.place_scan(read, reads[read].source, reads[read].has_background);
+                self.place_scan(read);
             }
         }
         let mut steps: Vec<Step> =
@@ -99,20 +101,18 @@ impl Planner<'_, '_> {
         self.place(steps, columns.clone(), columns)
     }
 
-    pub(super) fn seed(&mut self, read: usize, source: Option<Source>) {
-        self.reads.retain(|&other| other != read);
-        let Read { predicate, ref args, time, .. } = self.shared.query.reads[read];
-        let columns: Vec<Var> = args.iter().copied().chain(time).collect();
-        let scan = source.map(|source| {
-            self.access(
-                TableId::of(predicate, source.layer()),
-                Some((read, source)),
-                &columns,
-                Method::Full,
-                &[],
-            )
+    /// Starts with the rows of a read. If that is all of a negation, the rows have decided it.
+    pub(super) fn seed(&mut self, position: usize, method: Method) {
+        self.reads.retain(|&other| other != position);
+        self.others.retain(|goal| match goal {
+            Goal::Not { goals, .. } => !matches!(goals[..], [Goal::Read(only)] if only == position),
+            _ => true,
         });
-        self.probes *= 1.0 + self.expected_rows(&self.shared.query.reads[read]);
+        let read = &self.shared.query.reads[position];
+        let columns = read.columns();
+        let scan =
+            read.table.map(|table| self.access(table, Some(position), &columns, method, &[]));
+        self.probes *= 1.0 + self.expected_rows(read);
         self.place(
             vec![Step::Scan(scan.into_iter().collect(), Repeat::All)],
             columns.clone(),
@@ -120,12 +120,7 @@ impl Planner<'_, '_> {
         );
     }
 
-    fn place_scan(
-        &mut self,
-        position: usize,
-        source: Option<Source>,
-        has_background: bool,
-    ) -> bool {
+    fn place_scan(&mut self, position: usize) -> bool {
         let read = &self.shared.query.reads[position];
         let free_time = read.time.filter(|&time| !self.is_bound(time));
         let bounds = free_time.map(|time| self.bounds(time));
@@ -133,9 +128,9 @@ impl Planner<'_, '_> {
             read.columns().into_iter().filter(|&var| self.is_bound(var)).collect();
         uses.extend(bounds.iter().flat_map(Bounds::vars));
         let mut accesses = Vec::new();
-        if has_background {
+        if read.has_background {
             let mut access = self.look_up(
-                TableId::of(read.predicate, Layer::Background),
+                TableId::of(read.predicate, Layer::BACKGROUND),
                 None,
                 &read.args,
                 None,
@@ -147,14 +142,9 @@ impl Planner<'_, '_> {
                 .map(|(time, bounds)| (time, bounds, Repeat::All));
             accesses.push(access);
         }
-        if let Some(source) = source {
+        if let Some(table) = read.table {
             let range = bounds.filter(|bounds| !bounds.is_open());
-            accesses.push(self.look_up(
-                TableId::of(read.predicate, source.layer()),
-                Some((position, source)),
-                &read.columns(),
-                range,
-            ));
+            accesses.push(self.look_up(table, Some(position), &read.columns(), range));
         }
         free_time
             .filter(|time| !read.args.contains(time))
@@ -166,14 +156,12 @@ impl Planner<'_, '_> {
     fn look_up(
         &mut self,
         table: TableId,
-        read: Option<(usize, Source)>,
+        read: Option<usize>,
         columns: &[Var],
         range: Option<Bounds>,
     ) -> Access {
         let key = self.bound_columns(columns);
-        // The present is indexed anew at each time point; other indexes last.
-        let is_short_lived = self.shared.query.present.is_none()
-            || read.is_some_and(|(_, source)| source.layer() == Layer::Present);
+        let is_short_lived = !self.shared.query.has_lasting_tables;
         let mut index = |by_time: bool| {
             let index = self.shared.indexes.on(table, &key, by_time);
             self.shared.used.push(index);
@@ -193,7 +181,7 @@ impl Planner<'_, '_> {
     fn access(
         &self,
         table: TableId,
-        read: Option<(usize, Source)>,
+        read: Option<usize>,
         columns: &[Var],
         method: Method,
         key: &[usize],

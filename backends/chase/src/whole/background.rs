@@ -1,15 +1,14 @@
-//! What follows from timeless facts alone is derived once, before either driver starts.
+//! What follows from timeless facts alone is derived once, before the rest.
 
 use elarsc_rules::{
-    Batch, Chase, Failure, Literal, NegativeCycle, Permanence, PredicateId, Refusal, Rule, RuleSet,
-    Strata,
+    Batch, Chase, Failure, Literal, Permanence, PredicateId, Rule, RuleSet, Strata,
 };
-use hashbrown::HashMap;
 
 use crate::engine::Engine;
-use crate::plan::Context;
-use crate::schedule::Schedule;
+use crate::plan::{Compiler, Driver};
+use crate::schedule::{Order, Schedule};
 use crate::store::Layer;
+use crate::task::Task;
 
 pub struct Background(Permanence);
 
@@ -25,14 +24,14 @@ impl Background {
         facts: impl Iterator<Item = Batch<'f>>,
         chase: Chase,
         engine: &mut Engine,
-    ) -> Result<(), Failure> {
-        facts.for_each(|batch| engine.load(batch, Layer::Background));
+    ) -> Result<Schedule, Failure> {
+        facts.for_each(|batch| engine.load(batch, Layer::BACKGROUND));
         let timeless =
             rules.rules.iter().zip(&self.0.is_timeless).filter(|(_, is_timeless)| **is_timeless);
         // A rule that reads what can never be in the background is not worth compiling.
         let mut may_hold: Vec<bool> = rules
             .predicate_ids()
-            .map(|predicate| !engine.tables.get(predicate, Layer::Background).is_empty())
+            .map(|predicate| !engine.tables.get(predicate, Layer::BACKGROUND).is_empty())
             .collect();
         timeless
             .clone()
@@ -43,14 +42,14 @@ impl Background {
         });
         let mut schedule = self.schedule(
             useful.map(|(rule, _)| (rule, false)),
-            Layer::Background,
+            Layer::BACKGROUND,
             strata,
-            &HashMap::new(),
             chase,
             engine,
         );
         schedule.wake_all();
-        schedule.run(engine, &mut ()).map_err(|failure| *failure)
+        schedule.run(engine, &mut ()).map_err(|failure| *failure)?;
+        Ok(schedule)
     }
 
     /// The rules that can derive something outside the background, with whether they ran on it.
@@ -76,30 +75,21 @@ impl Background {
         rules: impl Iterator<Item = (&'r Rule, bool)> + Clone,
         layer: Layer,
         strata: &Strata,
-        sliding: &HashMap<PredicateId, (usize, usize)>,
         chase: Chase,
         engine: &mut Engine,
     ) -> Schedule {
-        let (tables, dictionary) = (&engine.tables, &mut engine.dictionary);
-        let mut context = Context {
-            layer,
-            is_dynamic: &self.0.is_dynamic,
-            tables,
-            dictionary,
-            sliding,
-            is_restricted: chase == Chase::Restricted,
+        let driver = match layer {
+            Layer::TIMED => {
+                Driver::Timeline { is_dynamic: &self.0.is_dynamic, tables: &engine.tables }
+            }
+            _ => Driver::Background,
         };
-        Schedule::new(rules, strata, &mut context, engine.meter.watches_cycles())
+        let is_restricted = chase == Chase::Restricted;
+        let mut compiler = Compiler { driver, dictionary: &mut engine.dictionary, is_restricted };
+        // Without negation any order gives a model, and Datalog rules first gives fewest nulls.
+        let is_datalog_first = rules.clone().all(|(rule, _)| rule.is_monotone());
+        let tasks = rules.map(|(rule, is_done)| Task::new(rule, compiler.rule(rule), is_done));
+        let order = Order { strata, is_restricted, is_datalog_first };
+        Schedule::new(tasks.collect(), order, engine.meter.watches_cycles())
     }
-}
-
-/// The checker accepts only cycles that go back in time, but a rewriting can hide that they do.
-pub fn unstratified(cycle: NegativeCycle) -> Failure {
-    let span = cycle.0[0].read.span;
-    Refusal::new(
-        span,
-        "once rewritten, this cycle through a negation or an aggregate no longer goes back in time",
-    )
-    .advise("use `--rewrite lean` and `--time native`")
-    .into()
 }

@@ -1,11 +1,9 @@
-//! Takes out the windows that a driver cannot read in place.
-//!
-//! Going forward, the store answers windows that end at the written time. Any other window becomes
-//! a *view*, a predicate that holds where the window does, or a range of times to look up.
+//! Takes out the windows. Each becomes a *view*, a predicate that holds where the window does, or a
+//! range of times to look up.
 
 use elarsc_rules::{
-    Atom, Constraint, Linear, Literal, LiteralKind, PredicateId, Rule, RuleSet, Sort, System, Time,
-    Var, Window, WindowKind,
+    Atom, Constraint, Linear, Literal, LiteralKind, PredicateId, Rule, RuleSet, Sort, Time, Var,
+    Window, WindowKind,
 };
 
 /// A view of `sometime` has a row for each covered time point, so large ones are better looked up.
@@ -20,7 +18,7 @@ pub struct View {
 }
 
 /// Returns the views. The rule that defines each is added after all others, in the same order.
-pub fn extract_views(rules: &mut RuleSet, is_forward: bool) -> Vec<View> {
+pub fn extract_views(rules: &mut RuleSet) -> Vec<View> {
     let mut views = Vec::new();
     let mut all = std::mem::take(&mut rules.rules);
     for rule in &mut all {
@@ -29,12 +27,7 @@ pub fn extract_views(rules: &mut RuleSet, is_forward: bool) -> Vec<View> {
             .any(|literal| matches!(literal.kind, LiteralKind::Window(_)))
         {
             let mut body = std::mem::take(&mut rule.body);
-            let written = is_forward.then(|| rule.written_times().into_iter().flatten().collect());
-            Extractor { rules, rule, views: &mut views, written }.conjunction(
-                &mut body,
-                System::default(),
-                false,
-            );
+            Extractor { rules, rule, views: &mut views }.conjunction(&mut body, false);
             rule.body = body;
         }
     }
@@ -63,20 +56,17 @@ struct Extractor<'a> {
     rules: &'a mut RuleSet,
     rule: &'a mut Rule,
     views: &'a mut Vec<View>,
-    /// Going forward, the times that the rule writes.
-    written: Option<Vec<Var>>,
 }
 
 impl Extractor<'_> {
-    fn conjunction(&mut self, body: &mut Vec<Literal>, mut system: System, is_nested: bool) {
-        body.iter().filter_map(Literal::constraint).for_each(|constraint| system.add(constraint));
+    fn conjunction(&mut self, body: &mut Vec<Literal>, is_nested: bool) {
         // With nothing else to start from, a join would list all covered time points anyway.
         let is_looked_up =
             is_nested || body.iter().any(|literal| matches!(literal.kind, LiteralKind::Atom(_)));
         let mut constraints = Vec::new();
         for literal in body.iter_mut() {
             if let Some(nested) = literal.nested_mut() {
-                self.conjunction(nested, system.clone(), true);
+                self.conjunction(nested, true);
             }
             let LiteralKind::Window(Window {
                 kind,
@@ -86,15 +76,6 @@ impl Extractor<'_> {
             else {
                 continue;
             };
-            let is_present = |&written: &Var| {
-                matches!(
-                    system.range(&(Linear::from(written) - end)),
-                    None | Some((Some(0), Some(0)))
-                )
-            };
-            if self.written.as_ref().is_some_and(|written| written.iter().all(is_present)) {
-                continue;
-            }
             literal.kind = LiteralKind::Atom(
                 if kind == WindowKind::Sometime && size > LARGEST_CHEAP_VIEW && is_looked_up {
                     let time = self.rule.variable("T", Sort::Time);

@@ -1,0 +1,12 @@
+//! The operators of a circuit, one to a file. Each owns the table that it writes.
+
+mod gate;
+mod inbox;
+mod operator;
+mod sample;
+mod stamp;
+mod total;
+mod unit;
+mod window;
+
+pub use unit::Unit;

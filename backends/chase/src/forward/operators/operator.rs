@@ -1,0 +1,37 @@
+//! What all operators can do.
+
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Time};
+
+use crate::store::{Moves, Table, Totals};
+
+/// What an operator writes to.
+pub struct Output<'a> {
+    pub table: &'a mut Table,
+    pub totals: &'a mut [Totals],
+    pub dictionary: &'a mut Dictionary,
+}
+
+/// At a time point an operator takes any edges, in any order, and is then flushed. It is also
+/// flushed at each time point that it asks for.
+pub trait Operator: Send + Sync {
+    /// Whether it takes pulses. If not, each reaches it as a start and a stop.
+    fn takes_pulses(&self) -> bool {
+        true
+    }
+
+    fn take(&mut self, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>);
+
+    /// Brings its table up to date, and returns when that must next be done.
+    fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time;
+
+    /// Makes the present the past, just before its table does.
+    fn commit(&mut self, _output: &mut Output<'_>) {}
+
+    /// The dead rows of its table were dropped.
+    fn follow(&mut self, moves: &Moves, output: &mut Output<'_>);
+
+    /// Marks the values that it keeps outside its table, and returns how much work that was.
+    fn mark(&self, _marks: &mut Marks) -> usize {
+        0
+    }
+}

@@ -1,0 +1,152 @@
+//! An aggregate, updated as tuples enter and leave their groups.
+//!
+//! Its table has the groups. One whose result changes counts as stopped and as started.
+
+use std::collections::VecDeque;
+
+use elarsc_rules::{Dictionary, Edge, Function, Id, Marks, Time, signals};
+
+use super::operator::{Operator, Output};
+use super::sample::Sample;
+use crate::accumulator::Accumulator;
+use crate::forward::agenda::NEVER;
+use crate::store::{Moves, Tally, Totals};
+
+pub struct Total {
+    groups: Groups,
+    sample: Sample,
+    /// The stamped tuples by when they leave, each with its group and its first term.
+    leaving: VecDeque<(Time, u32, Id)>,
+    horizon: Time,
+}
+
+struct Groups {
+    definition: signals::Total,
+    /// Where the engine keeps the results.
+    position: usize,
+    accumulators: Vec<Accumulator>,
+}
+
+impl Groups {
+    /// The group of a row, and the term that is aggregated.
+    #[inline]
+    fn locate(&mut self, row: &[Id], output: &mut Output<'_>) -> (u32, Id) {
+        let signals::Total { function, group, .. } = self.definition;
+        let (index, is_new) = output.table.entry(&row[..group]);
+        if is_new {
+            let totals = &mut output.totals[self.position];
+            totals.results.push([totals.empty; 2]);
+            self.accumulators.push(Accumulator::new(function));
+        }
+        (index, if function == Function::Count { Id::default() } else { row[group] })
+    }
+
+    #[inline]
+    fn count(&mut self, group: u32, term: Id, enters: bool, output: &mut Output<'_>) {
+        let accumulator = &mut self.accumulators[group as usize];
+        let number = output.dictionary.as_number(term);
+        if enters {
+            accumulator.add(number)
+        } else {
+            accumulator.remove(number)
+        }
+        output.table.signals.touch(group);
+    }
+
+    #[inline]
+    fn tally(&self, accumulator: &Accumulator, dictionary: &mut Dictionary) -> Tally {
+        let filter = &self.definition.filter;
+        match accumulator.result() {
+            Ok(Some(result))
+                if filter.iter().all(|(test, bound)| test.accepts(result.cmp(bound))) =>
+            {
+                Tally::Value(dictionary.number(result))
+            }
+            Ok(_) => Tally::Nothing,
+            Err(_) => Tally::Overflow,
+        }
+    }
+}
+
+impl Total {
+    /// Also sets up its results, at `position` among the `totals`.
+    pub fn new(
+        definition: signals::Total,
+        arity: usize,
+        horizon: Time,
+        position: usize,
+        totals: &mut Totals,
+        dictionary: &mut Dictionary,
+    ) -> Total {
+        let nothing = Accumulator::new(definition.function);
+        let groups = Groups { definition, position, accumulators: Vec::new() };
+        *totals = Totals { results: Vec::new(), empty: groups.tally(&nothing, dictionary) };
+        Total { groups, sample: Sample::new(arity), leaving: VecDeque::new(), horizon }
+    }
+
+    /// Lets the tuples of this time point enter and the oldest leave, and returns when more will.
+    #[inline]
+    fn slide(&mut self, size: Time, now: Time, output: &mut Output<'_>) -> Time {
+        let next = self.sample.drain(now, |row| {
+            let (group, term) = self.groups.locate(row, output);
+            self.groups.count(group, term, true, output);
+            if now + size < self.horizon {
+                self.leaving.push_back((now + size + 1, group, term));
+            }
+        });
+        while let Some((_, group, term)) = self.leaving.pop_front_if(|(end, ..)| *end <= now) {
+            self.groups.count(group, term, false, output);
+        }
+        self.leaving.front().map_or(next, |&(end, ..)| next.min(end))
+    }
+}
+
+impl Operator for Total {
+    fn takes_pulses(&self) -> bool {
+        self.groups.definition.stamps.is_some()
+    }
+
+    fn take(&mut self, edge: Edge, row: &[Id], _: Time, output: &mut Output<'_>) {
+        if self.takes_pulses() {
+            return self.sample.take(edge, row);
+        }
+        let (group, term) = self.groups.locate(row, output);
+        self.groups.count(group, term, edge == Edge::Start, output);
+    }
+
+    fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time {
+        let next =
+            self.groups.definition.stamps.map_or(NEVER, |size| self.slide(size, now, output));
+        let signals = &mut output.table.signals;
+        for position in 0..signals.touched.len() {
+            let group = signals.touched[position];
+            let accumulator = &self.groups.accumulators[group as usize];
+            // A group is kept and never holds, so that its signal makes no change of its own.
+            signals.set_kept(group, !accumulator.is_empty());
+            let [before, result] = &mut output.totals[self.groups.position].results[group as usize];
+            *result = self.groups.tally(accumulator, output.dictionary);
+            if before != result {
+                signals.started.push(group);
+                signals.stopped.push(group);
+            }
+        }
+        next
+    }
+
+    fn commit(&mut self, output: &mut Output<'_>) {
+        for &group in &output.table.signals.started {
+            let [before, result] = &mut output.totals[self.groups.position].results[group as usize];
+            *before = *result;
+        }
+    }
+
+    fn follow(&mut self, moves: &Moves, output: &mut Output<'_>) {
+        moves.apply(&mut self.groups.accumulators);
+        moves.apply(&mut output.totals[self.groups.position].results);
+        self.leaving.iter_mut().for_each(|(_, group, _)| _ = moves.follow(group));
+    }
+
+    fn mark(&self, marks: &mut Marks) -> usize {
+        self.sample.mark(marks) + self.leaving.iter().map(|&(.., term)| marks.mark(&[term])).count()
+    }
+}

@@ -1,0 +1,168 @@
+//! An operator with what stands in front of each: the choice of columns, and the delay.
+
+use elarsc_rules::signals::{self, OperatorKind};
+use elarsc_rules::{Edge, Id, Marks, PredicateId, Span, Time};
+
+use super::gate::Gate;
+use super::inbox::Inbox;
+use super::operator::{Operator, Output};
+use super::stamp::Stamp;
+use super::total::Total;
+use super::window::Window;
+use crate::engine::Engine;
+use crate::store::{Layer, Moves, Table, TableId};
+
+pub struct Unit {
+    pub definition: signals::Operator,
+    /// For an aggregate, its position among the engine's totals.
+    totals: usize,
+    /// The operator's own time is `delay` behind.
+    operator: Box<dyn Operator>,
+    takes_pulses: bool,
+    keeps_columns: bool,
+    delayed: Inbox,
+    /// The stops that stand for the ends of pulses.
+    ending: Inbox,
+    row: Vec<Id>,
+    horizon: Time,
+    /// The edges that it has taken.
+    work: u64,
+}
+
+impl Unit {
+    pub fn new(definition: signals::Operator, totals: usize, engine: &mut Engine) -> Unit {
+        let arity = definition.columns.len();
+        let horizon = engine.horizon.saturating_sub(definition.delay);
+        let operator: Box<dyn Operator> = match definition.kind.clone() {
+            OperatorKind::Sometime(size) => Box::new(Window::new(0, size, horizon)),
+            OperatorKind::Always(size) => Box::new(Window::new(size, 0, horizon)),
+            OperatorKind::Stamp(size) => Box::new(Stamp::new(size, arity)),
+            OperatorKind::Gate(constraints) => Box::new(Gate::new(constraints)),
+            OperatorKind::Total(total) => {
+                let results = &mut engine.totals[totals];
+                Box::new(Total::new(total, arity, horizon, totals, results, &mut engine.dictionary))
+            }
+        };
+        Unit {
+            totals,
+            takes_pulses: operator.takes_pulses(),
+            operator,
+            keeps_columns: definition
+                .columns
+                .iter()
+                .copied()
+                .eq(0..engine.tables[definition.source].arity()),
+            delayed: Inbox::default(),
+            ending: Inbox::default(),
+            row: vec![Id::default(); arity],
+            horizon: engine.horizon,
+            work: 0,
+            definition,
+        }
+    }
+
+    /// Forgets all that it has taken.
+    pub fn restart(&mut self, engine: &mut Engine) {
+        *self = Unit { work: self.work, ..Unit::new(self.definition.clone(), self.totals, engine) };
+    }
+
+    pub fn cost(&self) -> (Span, u64) {
+        (self.definition.span, self.work)
+    }
+
+    /// Takes given facts.
+    #[inline]
+    pub fn take_rows<'r>(
+        &mut self,
+        edge: Edge,
+        rows: impl Iterator<Item = &'r [Id]>,
+        engine: &mut Engine,
+    ) {
+        let now = engine.now;
+        let mut output = output(self.definition.target, engine);
+        rows.for_each(|row| self.take(edge, row, now, &mut output));
+    }
+
+    /// Takes those rows of its source that `pick` hands over.
+    #[inline]
+    pub fn take_from_source(
+        &mut self,
+        edge: Edge,
+        engine: &mut Engine,
+        pick: impl Fn(&Table, &mut dyn FnMut(u32)),
+    ) {
+        let present = |predicate| TableId::of(predicate, Layer::PRESENT);
+        let [source, table] =
+            engine.tables.pair(present(self.definition.source), present(self.definition.target));
+        let mut output =
+            Output { table, totals: &mut engine.totals, dictionary: &mut engine.dictionary };
+        pick(source, &mut |row| self.take(edge, source.row(row), engine.now, &mut output));
+    }
+
+    #[inline]
+    fn take(&mut self, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>) {
+        self.work += 1;
+        let row = if self.keeps_columns {
+            row
+        } else {
+            self.row
+                .iter_mut()
+                .zip(&self.definition.columns)
+                .for_each(|(id, &column)| *id = row[column]);
+            &self.row
+        };
+        let due = now + self.definition.delay;
+        let is_split = edge == Edge::Pulse && !self.takes_pulses;
+        if is_split && due < self.horizon {
+            self.ending.push(due + 1, Edge::Stop, row);
+        }
+        let edge = if is_split { Edge::Start } else { edge };
+        if due == now {
+            self.operator.take(edge, row, now, output);
+        } else if due <= self.horizon {
+            self.delayed.push(due, edge, row);
+        }
+    }
+
+    /// Brings its table up to date, and returns when that must next be done.
+    #[inline]
+    pub fn run(&mut self, engine: &mut Engine) -> Time {
+        let now = engine.now;
+        let Some(own_time) = now.checked_sub(self.definition.delay) else {
+            return self.delayed.next_due();
+        };
+        let mut output = output(self.definition.target, engine);
+        for inbox in [&mut self.delayed, &mut self.ending] {
+            while let Some(edge) = inbox.pop(now, &mut self.row) {
+                self.operator.take(edge, &self.row, own_time, &mut output);
+            }
+        }
+        let next = self.operator.flush(own_time, &mut output).saturating_add(self.definition.delay);
+        output.table.signals.seal();
+        next.min(self.delayed.next_due()).min(self.ending.next_due())
+    }
+
+    #[inline]
+    pub fn commit(&mut self, engine: &mut Engine, moves: &mut Moves) {
+        let mut output = output(self.definition.target, engine);
+        if output.table.signals.changes() > 0 {
+            self.operator.commit(&mut output);
+        }
+        if let Some(moves) = output.table.commit(moves) {
+            self.operator.follow(moves, &mut output);
+        }
+    }
+
+    pub fn mark(&self, marks: &mut Marks) -> usize {
+        self.operator.mark(marks) + self.delayed.mark(marks) + self.ending.mark(marks)
+    }
+}
+
+#[inline]
+fn output(target: PredicateId, engine: &mut Engine) -> Output<'_> {
+    Output {
+        table: &mut engine.tables[target],
+        totals: &mut engine.totals,
+        dictionary: &mut engine.dictionary,
+    }
+}

@@ -1,0 +1,135 @@
+//! `sometime` and `always`: one goes off late, and the other comes on late.
+//!
+//! Of a fact that holds from 3 to 7, `[2] sometime` holds from 3 to 9, and `[2] always` from 5 to 7.
+//! All rows wait equally long, so their timers are queues.
+
+use std::collections::VecDeque;
+
+use elarsc_rules::{Edge, Id, Time};
+
+use super::operator::{Operator, Output};
+use crate::forward::agenda::NEVER;
+use crate::store::{Moves, Table};
+
+/// What the source has said of a row.
+#[derive(Clone, Copy, Default)]
+struct Source {
+    starts: u64,
+    /// If there are none, when it last held.
+    last: Time,
+}
+
+/// Rows with a time each, in the order of those times.
+type Timers = VecDeque<(Time, u32)>;
+
+pub struct Window {
+    /// How long a row must have held before it comes on, and how long it stays on afterwards.
+    warm_up: Time,
+    linger: Time,
+    horizon: Time,
+    sources: Vec<Source>,
+    /// By when they last held: those that had a pulse then, and those that were stopped after it.
+    /// An entry is stale if its row has held again.
+    ending: [Timers; 2],
+    /// By when they come on. An entry is stale if its row has ended.
+    warming: Timers,
+}
+
+impl Window {
+    pub fn new(warm_up: Time, linger: Time, horizon: Time) -> Window {
+        Window {
+            warm_up,
+            linger,
+            horizon,
+            sources: Vec::new(),
+            ending: Default::default(),
+            warming: Timers::new(),
+        }
+    }
+
+    #[inline]
+    fn begin(&mut self, row: u32, now: Time, table: &mut Table) {
+        self.sources.push(Source::default());
+        // A window is cut at the start of the timeline.
+        if self.warm_up == 0 || now == 0 {
+            return table.signals.set(row, true);
+        }
+        table.signals.set_kept(row, true);
+        if now + self.warm_up <= self.horizon {
+            self.warming.push_back((now + self.warm_up, row));
+        }
+    }
+
+    /// Ends the rows of one queue that are due, and returns when the next is.
+    #[inline]
+    fn end(&mut self, queue: usize, now: Time, table: &mut Table) -> Time {
+        let is_fresh = |&(last, row): &(Time, u32)| {
+            let source = self.sources[row as usize];
+            source.starts == 0 && source.last == last
+        };
+        let timers = &mut self.ending[queue];
+        if timers.len() > 2 * self.sources.len() + 256 {
+            timers.retain(is_fresh);
+        }
+        while let Some(&(last, row)) = timers.front() {
+            if is_fresh(&(last, row)) {
+                if last + self.linger >= now {
+                    return last + self.linger + 1;
+                }
+                table.signals.set(row, false);
+                table.signals.set_kept(row, false);
+            }
+            timers.pop_front();
+        }
+        NEVER
+    }
+
+    #[inline]
+    fn warm(&mut self, now: Time, table: &mut Table) -> Time {
+        while let Some(&(due, row)) = self.warming.front() {
+            let source = self.sources[row as usize];
+            if source.starts > 0 || source.last == now {
+                if due > now {
+                    return due;
+                }
+                table.signals.set(row, true);
+            }
+            self.warming.pop_front();
+        }
+        NEVER
+    }
+}
+
+impl Operator for Window {
+    fn take(&mut self, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>) {
+        let (row, is_new) = output.table.entry(row);
+        if is_new {
+            self.begin(row, now, output.table);
+        }
+        let source = &mut self.sources[row as usize];
+        match edge {
+            Edge::Start => source.starts += 1,
+            Edge::Pulse if source.last == now && !is_new => return,
+            Edge::Pulse => source.last = now,
+            Edge::Stop => {
+                source.starts -= 1;
+                source.last = source.last.max(now - 1);
+            }
+        }
+        if source.starts == 0 && source.last + self.linger < self.horizon {
+            self.ending[usize::from(source.last < now)].push_back((source.last, row));
+        }
+    }
+
+    fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time {
+        let table = &mut *output.table;
+        self.end(0, now, table).min(self.end(1, now, table)).min(self.warm(now, table))
+    }
+
+    fn follow(&mut self, moves: &Moves, _: &mut Output<'_>) {
+        moves.apply(&mut self.sources);
+        for timers in self.ending.iter_mut().chain([&mut self.warming]) {
+            timers.retain_mut(|(_, row)| moves.follow(row));
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Which programs can be streamed, and how.
+
+use elarsc_lower::TimeEncoding;
+use elarsc_rules::Chase;
+
+use crate::compiler::analysis::{Report, allow_restricted};
+use crate::compiler::program::Program;
+use crate::diagnostics::{Diagnostic, codes};
+use crate::runtime::{Options, backend};
+
+/// Whether the program can run as the options say, and a warning if its memory may grow for ever.
+pub(super) fn admit(
+    program: &Program,
+    report: &Report,
+    options: &Options,
+    has_horizon: bool,
+) -> Result<Option<Diagnostic>, Diagnostic> {
+    let is_built_in = backend(options)?.capabilities().temporal;
+    if options.chase == Chase::Restricted {
+        allow_restricted(program)?;
+    }
+    if options.history.is_some() {
+        return Ok(None);
+    }
+    let with_history = "pass `--history L` to compute each time point anew from the last L";
+    if !is_built_in
+        || options.time.is_some_and(|time| time != TimeEncoding::Native)
+        || options.ahead > 0
+    {
+        return Err(Diagnostic::new(codes::USAGE, "only the built-in chase with native time, and without `--ahead`, answers a stream incrementally").help(with_history));
+    }
+    if let Some(place) = report.timing.reads_ahead {
+        return Err(Diagnostic::new(
+            codes::NOT_FORWARD,
+            "this program is not forward: an answer can depend on data that comes after it",
+        )
+        .label(place.1, "this can be read at a later time than the rule writes")
+        .label(place.0, "in this rule")
+        .help(format!("{with_history}, and `--ahead A` to wait for A more")));
+    }
+    let unbounded = report.timing.furthest.filter(|_| report.lookback.is_none() && !has_horizon);
+    Ok(unbounded.map(|(rule, literal)| {
+        Diagnostic::new(
+            codes::UNBOUNDED_LOOKBACK,
+            "the look-back is unbounded, so memory can grow for as long as the stream runs",
+        )
+        .label(literal, "this can read any earlier time")
+        .label(rule, "in this rule")
+        .help("put a window on it, as in `[100] @T p(X)`")
+    }))
+}
