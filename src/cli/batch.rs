@@ -1,13 +1,12 @@
 //! `elarsc PROGRAM`.
 
-use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use elarsc_rules::{Backend, Failure};
 
 use super::args::{Format, Printing, Run};
-use super::console::{Console, output, print};
+use super::console::{Console, Dispensable, output, print};
 use super::signals;
 use super::stats::Stats;
 use crate::diagnostics::Error;
@@ -71,7 +70,7 @@ impl Batch<'_> {
     /// Prints the answers, and returns how many lines that took.
     fn print(&mut self, Printing { format, unit }: Printing) -> Result<(Timings, u128), Error> {
         let output =
-            if self.args.plot.is_some() { Box::new(Undeterred(output())) } else { output() };
+            if self.args.plot.is_some() { Box::new(Dispensable::new(output())) } else { output() };
         let mut printer = Printer::new(Lines::new(self.job.shown.clone(), format), unit, output);
         let outcome = self
             .collect(&mut printer)
@@ -112,25 +111,6 @@ impl Batch<'_> {
             return Ok(());
         };
         Ok(write_files([(path.clone(), timeline_svg(chart).as_bytes())])?)
-    }
-}
-
-/// Output that drops what nothing reads any more, so that a run can go on to write its files.
-struct Undeterred(Box<dyn Write + Send>);
-
-fn or_closed<T>(outcome: io::Result<T>, dropped: T) -> io::Result<T> {
-    outcome.or_else(|error| {
-        if error.kind() == io::ErrorKind::BrokenPipe { Ok(dropped) } else { Err(error) }
-    })
-}
-
-impl Write for Undeterred {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        or_closed(self.0.write(bytes), bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        or_closed(self.0.flush(), ())
     }
 }
 

@@ -59,6 +59,21 @@ fn unread(folder: &Folder, command: &str) -> i32 {
 }
 
 #[test]
+fn a_plot_is_written_although_nothing_reads_the_answers() {
+    let folder = Folder::with("#horizon 300000.\nq(X) :- p(X).\np(a_name_of_some_length).");
+    folder.output("elarsc p.lars --format count --plot whole.svg");
+    assert_eq!(folder.output("elarsc p.lars --plot head.svg | head -1").lines().count(), 1);
+    assert_eq!(folder.read("head.svg"), folder.read("whole.svg"));
+    for format in ["csv", "count", "timeline"] {
+        assert_eq!(
+            unread(&folder, &format!("elarsc p.lars --format {format} --plot {format}.svg")),
+            0
+        );
+        assert_eq!(folder.read(&format!("{format}.svg")), folder.read("whole.svg"));
+    }
+}
+
+#[test]
 fn bench_plots_and_judges_although_nothing_reads_its_table() {
     let folder = Folder::with("q(X) :- p(X).\n@0 p(a).");
     folder.write("lazy.sh", "#!/bin/sh\nmkdir out; echo end,end > out/result_p_q");
