@@ -80,13 +80,14 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// The result, or `None` for a zero divisor.
+    /// The result, rounded half to even at 28 digits, or `None` for a zero divisor. The methods of
+    /// [`Number`] give it only if it needs no such rounding.
     pub fn apply(self, left: Number, right: Number) -> Result<Option<Number>, Overflow> {
         match self {
-            Operator::Add => left.plus(right).map(Some),
-            Operator::Subtract => left.minus(right).map(Some),
-            Operator::Multiply => left.times(right).map(Some),
-            Operator::Divide => left.divided_by(right),
+            Operator::Add => left.plus_rounding(right).map(Some),
+            Operator::Subtract => left.minus_rounding(right).map(Some),
+            Operator::Multiply => left.times_rounding(right).map(Some),
+            Operator::Divide => left.divided_by_rounding(right),
         }
     }
 }

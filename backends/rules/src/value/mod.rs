@@ -5,6 +5,7 @@ mod id;
 mod null;
 mod number;
 mod pool;
+mod rounding;
 mod text;
 
 use std::fmt;

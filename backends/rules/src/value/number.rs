@@ -1,4 +1,4 @@
-//! Exact decimals. Decimal crates round a sum or product that does not fit, and we must refuse it.
+//! Decimals. Decimal crates round each step as they go; we round only a final result, and know when.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -6,7 +6,8 @@ use std::str::FromStr;
 
 use ethnum::I256;
 
-const DIGITS: u32 = 28;
+use super::rounding::{DIGITS, round_ratio};
+
 const MANTISSA_LIMIT: i128 = 10i128.pow(DIGITS);
 const QUOTIENT_SCALE: u32 = 9;
 
@@ -149,6 +150,78 @@ impl Number {
         rounded_quotient(self.at_scale(scale), other.at_scale(scale)).map(Some)
     }
 
+    fn rounded(dividend: I256, divisor: I256, most_places: u32) -> Result<Number, Overflow> {
+        let (mantissa, scale) = round_ratio(dividend, divisor, most_places).ok_or(Overflow)?;
+        Number::new(mantissa, scale)
+    }
+
+    #[inline]
+    fn narrow_rounding(mantissa: I256, scale: u32) -> Result<Number, Overflow> {
+        Number::narrow(mantissa, scale)
+            .or_else(|_| Number::rounded(mantissa, power_of_ten(scale), DIGITS))
+    }
+
+    /// The sum as rules calculate it: rounded to fit, so that only its whole part can be too long.
+    #[inline]
+    pub(crate) fn plus_rounding(self, other: Number) -> Result<Number, Overflow> {
+        let scale = self.scale.max(other.scale);
+        Number::narrow_rounding(self.at_scale(scale) + other.at_scale(scale), scale)
+    }
+
+    #[inline]
+    pub(crate) fn minus_rounding(self, other: Number) -> Result<Number, Overflow> {
+        self.plus_rounding(Number { mantissa: -other.mantissa, ..other })
+    }
+
+    #[inline]
+    pub(crate) fn times_rounding(self, other: Number) -> Result<Number, Overflow> {
+        Number::narrow_rounding(I256::new(self.mantissa) * other.mantissa, self.scale + other.scale)
+    }
+
+    #[inline]
+    pub(crate) fn divided_by_rounding(self, other: Number) -> Result<Option<Number>, Overflow> {
+        self.divided_by(other).or_else(|_| {
+            let scale = self.scale.max(other.scale);
+            Number::rounded(self.at_scale(scale), other.at_scale(scale), QUOTIENT_SCALE).map(Some)
+        })
+    }
+
+    /// Reads a number as data is read: rounded to fit. The flag says whether it had to be.
+    #[doc(hidden)]
+    #[inline]
+    pub fn parse_rounding(text: &str) -> Result<(Number, bool), NumberError> {
+        match text.parse() {
+            Err(NumberError::TooManyDigits) => Number::round_spelling(text)
+                .map(|number| (number, true))
+                .map_err(|_| NumberError::TooManyDigits),
+            exact => exact.map(|number| (number, false)),
+        }
+    }
+
+    /// The spelling is well formed.
+    #[cold]
+    fn round_spelling(text: &str) -> Result<Number, Overflow> {
+        const KEPT_DIGITS: usize = DIGITS as usize + 2;
+        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+        let fraction = digits.split_once('.').map_or(0, |(_, fraction)| fraction.len());
+        let huge = if exponent.starts_with('-') { i32::MIN } else { i32::MAX };
+        let mut scale = fraction as i64 - i64::from(exponent.parse().unwrap_or(huge));
+        let mut digits =
+            digits.bytes().filter(u8::is_ascii_digit).skip_while(|&digit| digit == b'0');
+        let kept = digits.by_ref().take(KEPT_DIGITS);
+        let mantissa = kept.fold(0, |sum, digit| 10 * sum + i128::from(digit - b'0'));
+        // Of the other digits it only matters whether all are zero, so one stands for them.
+        let has_more = digits.clone().any(|digit| digit != b'0');
+        scale += 1 - digits.count() as i64;
+        let sign = if text.starts_with('-') { -1 } else { 1 };
+        let mantissa = I256::new(sign * (10 * mantissa + i128::from(has_more)));
+        match scale {
+            ..0 => Err(Overflow),
+            0..70 => Number::rounded(mantissa, power_of_ten(scale as u32), DIGITS),
+            _ => Ok(Number::default()),
+        }
+    }
+
     /// Appends the number in plain notation.
     #[doc(hidden)]
     pub fn write(self, out: &mut Vec<u8>) {
@@ -272,7 +345,7 @@ impl fmt::Display for Number {
     }
 }
 
-/// A running total, wide enough that only the final result can overflow, whatever the order.
+/// A running total, wide enough that only the final result is rounded, whatever the order.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sum {
     total: I256,
@@ -301,7 +374,7 @@ impl Sum {
 
     /// The sum of the terms.
     pub fn total(&self) -> Result<Number, Overflow> {
-        Number::narrow(self.total, self.scale)
+        Number::narrow_rounding(self.total, self.scale)
     }
 
     /// Their mean, rounded like a quotient, or `None` if there are none.
@@ -310,7 +383,10 @@ impl Sum {
             return Ok(None);
         }
         let terms = Number { mantissa: self.terms.into(), scale: 0 };
-        rounded_quotient(self.total, terms.at_scale(self.scale)).map(Some)
+        let terms = terms.at_scale(self.scale);
+        rounded_quotient(self.total, terms)
+            .or_else(|_| Number::rounded(self.total, terms, QUOTIENT_SCALE))
+            .map(Some)
     }
 }
 
@@ -367,6 +443,36 @@ mod tests {
             assert_eq!(number(a).divided_by(number(b)), Ok(Some(number(quotient))));
         }
         assert_eq!(number("1").divided_by(number("0")), Ok(None));
+    }
+
+    #[test]
+    fn what_rules_read_and_calculate_is_rounded_half_to_even() {
+        let zeros = "0".repeat(26);
+        for (written, rounded) in [
+            (format!("1.{zeros}05"), "1".to_owned()),
+            (format!("1.{zeros}15"), format!("1.{zeros}2")),
+            (format!("-1.{zeros}05{zeros}1"), format!("-1.{zeros}1")),
+            (format!("0.{}", "9".repeat(40)), "1".to_owned()),
+            ("2.220446049250313e-16".to_owned(), "2.22044604925e-16".to_owned()),
+            ("6e-29".to_owned(), "1e-28".to_owned()),
+            ("1e-99999999999".to_owned(), "0".to_owned()),
+        ] {
+            assert_eq!(Number::parse_rounding(&written), Ok((number(&rounded), true)), "{written}");
+        }
+        for text in ["1e28", "1e99999999999", &format!("{}.5", "9".repeat(28)), &"1".repeat(90)] {
+            assert_eq!(Number::parse_rounding(text), Err(NumberError::TooManyDigits), "{text}");
+        }
+        let product = number("229.89999389648438").times_rounding(number("0.6133333333333333"));
+        assert_eq!(product, Ok(number("141.0053295898437454033335368")));
+        assert_eq!(number("1e27").minus_rounding(number("-1.5")), number("1e27").plus(2.into()));
+        let third = number("1e27").divided_by_rounding(3.into());
+        assert_eq!(third, Ok(Some(number(&format!("{}.3", "3".repeat(27))))));
+        assert_eq!(number("1e14").times_rounding(number("1e14")), Err(Overflow));
+
+        let mut sum = Sum::default();
+        ["1e27", "0.4", "0.4", "0.3"].into_iter().for_each(|term| sum.add(number(term)));
+        assert_eq!(sum.total(), number("1e27").plus(1.into()));
+        assert_eq!(sum.mean(), number("25e25").plus(number("0.3")).map(Some));
     }
 
     #[test]
