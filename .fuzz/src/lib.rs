@@ -1,8 +1,9 @@
 //! What the fuzz targets do. Each says whether it accepted its input, and must never panic.
 
+use std::sync::LazyLock;
 use std::time::Duration;
 
-use elarsc::{Data, Error, Options};
+use elarsc::{Compiled, Data, Error, Options};
 use elarsc_external::{External, check_results};
 
 /// Errors are rendered too, since cutting excerpts is as delicate as reading.
@@ -32,8 +33,7 @@ pub fn program(bytes: &[u8]) -> bool {
 }
 
 /// Reads data, and checks that what it prints reads back as the same.
-fn echo(program: &str, data: Data) -> bool {
-    let compiled = elarsc::compile("fuzz", program).unwrap();
+fn echo(compiled: &Compiled, data: Data) -> bool {
     let mut options = Options::default();
     (options.horizon, options.threads) = (Some(20.into()), 1.try_into().ok());
     let Some(outcome) = accepts(compiled.run(&[data], &options)) else { return false };
@@ -58,18 +58,64 @@ fn echo(program: &str, data: Data) -> bool {
 
 /// Reads a fact file or JSON Lines.
 pub fn facts(bytes: &[u8]) -> bool {
-    echo("#tick 1s.\n#show p, q, r.\nq(1, 1) :- p(0).", Data::bytes("fuzz", bytes))
+    let compiled = elarsc::compile("fuzz", "#tick 1s.\n#show p, q, r.\nq(1, 1) :- p(0).").unwrap();
+    echo(&compiled, Data::bytes("fuzz", bytes))
 }
 
-/// Reads a table, with timestamps and with time points.
+/// A program around a declaration of `p`. Its rule makes the reader look for what a rule would miss.
+fn declaring(declaration: &str) -> Result<Compiled, Error> {
+    let rule = "q(N) :- N = sum { A : p(A, _) }.";
+    elarsc::compile("fuzz", &format!("{declaration}\n{rule}\n#show p."))
+}
+
+fn all_declaring(declarations: &[&str]) -> Vec<Compiled> {
+    declarations.iter().map(|declaration| declaring(declaration).unwrap()).collect()
+}
+
+/// Reads a table by each program, and says whether any accepted it.
+fn read_by(programs: &[Compiled], bytes: &[u8]) -> bool {
+    let read = |compiled: &&Compiled| echo(compiled, Data::bytes("fuzz", bytes).table_for("p"));
+    programs.iter().filter(read).count() > 0
+}
+
+/// Reads delimited text: with timestamps and with time points, with a header and without.
 pub fn table(bytes: &[u8]) -> bool {
-    let read = |tick: &str| {
-        echo(
-            &format!("{tick}#input p(a, n: number) at t.\n#show p."),
-            Data::bytes("fuzz", bytes).table_for("p"),
-        )
-    };
-    read("#tick 1d.\n") | read("")
+    static PROGRAMS: LazyLock<Vec<Compiled>> = LazyLock::new(|| {
+        all_declaring(&[
+            "#tick 1d. #zone \"Europe/Berlin\". #input p(a, n: number) at t.",
+            "#input p(a, n: number) at t to u.",
+            "#tick 1d. #input p(3, 4: time) at (1, 2).",
+        ])
+    });
+    read_by(&PROGRAMS, bytes)
+}
+
+/// Reads JSON objects by paths.
+pub fn json(bytes: &[u8]) -> bool {
+    static PROGRAMS: LazyLock<Vec<Compiled>> = LazyLock::new(|| {
+        all_declaring(&[
+            "#tick 1d. #input p(\"a.b[1].c\", topic: text) at t.",
+            "#input p(a, n: number) at \"h.t\".",
+        ])
+    });
+    read_by(&PROGRAMS, bytes)
+}
+
+/// Reads a text log, whose first line is the pattern of its times.
+pub fn log(bytes: &[u8]) -> bool {
+    let (pattern, lines) = bytes.split_at(bytes.iter().take_while(|&&byte| byte != b'\n').count());
+    let pattern = elarsc::Value::from(&*String::from_utf8_lossy(pattern));
+    let regex = r#""^(?<t>[^=]*)=(?<a>[^ ]+)?(?: (?<n>.*))?""#;
+    let declaration =
+        format!("#tick 1d. #input p(a, n: number) at t as {pattern} matching {regex}.");
+    accepts(declaring(&declaration)).is_some_and(|compiled| read_by(&[compiled], lines))
+}
+
+/// Reads Turtle or N-Triples.
+pub fn rdf(bytes: &[u8]) -> bool {
+    static PROGRAMS: LazyLock<Vec<Compiled>> =
+        LazyLock::new(|| all_declaring(&["#input p(object, subject)."]));
+    read_by(&PROGRAMS, bytes)
 }
 
 /// Reads a result file as each engine's.

@@ -43,6 +43,7 @@ pub fn main() -> ExitCode {
         Some(Command::Bench(args)) => bench::run(&args, &console),
         Some(Command::Explain(args)) => tools::explain(&args, &console),
         Some(Command::Import(format)) => tools::import(&format, &console),
+        Some(Command::Init { file }) => tools::init(&file),
         Some(Command::Targets) => tools::targets(),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::man(),

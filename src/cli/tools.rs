@@ -1,5 +1,6 @@
 //! The small subcommands.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -26,6 +27,10 @@ pub fn explain(args: &Explain, console: &Console) -> Result<(), Error> {
     let explanation =
         console.watch(&progress, || crate::tools::explain::explain(&mut job, &args.fact))?;
     print(&if args.format == ReportFormat::Json { explanation.json() } else { explanation.text() })
+}
+
+pub fn init(file: &Path) -> Result<(), Error> {
+    print(&crate::tools::init::init(file)?)
 }
 
 pub fn import(

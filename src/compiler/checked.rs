@@ -34,7 +34,6 @@ impl Checked {
     }
 
     /// The program as it reads with this zone in the place of `#zone`.
-    #[expect(dead_code, reason = "no option gives a zone yet")]
     pub fn in_zone(&self, zone: TimeZone) -> Result<Program, Error> {
         check_sources(&self.sources, Some(zone))
     }

@@ -99,7 +99,10 @@ impl<A> Session<A> {
     /// What the program, or the data so far, may not have meant.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let unused = self.stream.schema.unused(true).map(|(_, warning)| warning);
-        let of_input = unused.chain(self.stream.left_out()).chain(self.stream.stray_stops());
+        let of_input = unused
+            .chain(self.stream.left_out_before_start())
+            .chain(self.stream.left_out())
+            .chain(self.stream.stray_stops());
         self.warnings.iter().cloned().chain(of_input).collect()
     }
 
@@ -110,7 +113,7 @@ impl<A> Session<A> {
         predicate: &str,
         args: &[Value],
     ) -> Result<Vec<A>, Error> {
-        self.add_fact(time.into().point(self.stream.clock())?, None, predicate, args)
+        self.add_fact(time.into().point(&self.stream.program)?, None, predicate, args)
     }
 
     /// Adds a fact that holds from `first` to `last`, both included. It arrives at `first`.
@@ -121,8 +124,8 @@ impl<A> Session<A> {
         predicate: &str,
         args: &[Value],
     ) -> Result<Vec<A>, Error> {
-        let first = first.into().point(self.stream.clock())?;
-        let last = last.into().point(self.stream.clock())?;
+        let first = first.into().point(&self.stream.program)?;
+        let last = last.into().point(&self.stream.program)?;
         let extent =
             first.extent_to(last).map_err(|reason| Diagnostic::new(codes::BAD_FACT, reason))?;
         self.add_fact(first, extent, predicate, args)
@@ -130,7 +133,7 @@ impl<A> Session<A> {
 
     /// Says that time has come this far, and returns the answers of the time points that this closes.
     pub fn advance(&mut self, time: impl Into<Moment>) -> Result<Vec<A>, Error> {
-        self.add(Entry::mark(time.into().point(self.stream.clock())?))
+        self.add(Entry::mark(time.into().point(&self.stream.program)?))
     }
 
     /// Ends the stream, and returns the answers of the time points that were still open.

@@ -13,36 +13,66 @@ pub(crate) fn describe(
     let place = |span: Span| (!span.is_empty()).then_some(span);
     match failure {
         Failure::Refused(Refusal { span, reason, advice, .. }) => {
-            let refusal = Diagnostic::new(codes::REFUSED, format!("`{target}` cannot run this exactly: {reason}")).label_if(place(span), "this is needed");
+            let refusal = Diagnostic::new(
+                codes::REFUSED,
+                format!("`{target}` cannot run this exactly: {reason}"),
+            )
+            .label_if(place(span), "this is needed");
             let able = able();
-            let others = (!able.is_empty()).then(|| format!("{} can run it; choose one with `--target`", list(able)));
+            let others = (!able.is_empty())
+                .then(|| format!("{} can run it; choose one with `--target`", list(able)));
             match (advice, others) {
                 (Some(advice), Some(others)) => refusal.note(others).help(advice),
                 (advice, others) => Diagnostic { help: advice.or(others), ..refusal },
             }
         }
-        Failure::EngineMissing(how) => Diagnostic::new(codes::ENGINE_MISSING, format!("the engine `{target}` was not found"))
-            .note("`--engine PATH` names its program; `--emit DIR` writes its files and needs no engine")
-            .help(how),
+        Failure::EngineMissing(how) => Diagnostic::new(
+            codes::ENGINE_MISSING,
+            format!("the engine `{target}` was not found"),
+        )
+        .note(
+            "`--engine PATH` names its program; `--emit DIR` writes its files and needs no engine",
+        )
+        .help(how),
         Failure::EngineFailed(words) => {
             let (reason, output) = words.split_once('\n').unwrap_or((&words, ""));
-            let error = Diagnostic::new(codes::ENGINE_FAILED, format!("`{target}` failed: {reason}"));
-            let error = if output.is_empty() { error } else { error.note(format!("it printed:\n{output}")) };
+            let error =
+                Diagnostic::new(codes::ENGINE_FAILED, format!("`{target}` failed: {reason}"));
+            let error = if output.is_empty() {
+                error
+            } else {
+                error.note(format!("it printed:\n{output}"))
+            };
             error.help("`--emit DIR` writes its files, so that you can run it yourself")
         }
-        Failure::Overflow(rule) => Diagnostic::new(codes::OVERFLOW, "a result has more than 28 digits")
-            .label_if(place(rule), "in this rule")
-            .help("numbers are exact and never rounded to fit; use larger units, or divide by 1 to round at nine places"),
-        Failure::TooManyFacts(rule, limit) => Diagnostic::new(codes::TOO_MANY_FACTS, format!("the run was stopped after deriving {limit} facts"))
-            .label_if(place(rule), "this rule was still deriving")
-            .help("if it does end, allow more with `--max-facts`"),
-        Failure::TooDeep(rule, limit) => Diagnostic::new(codes::TOO_DEEP, format!("new values were built on each other {limit} deep, so the run was stopped"))
-            .label_if(place(rule), "this rule keeps making them")
-            .help("if it does end, allow more with `--max-depth`"),
-        Failure::TimedOut(timeout) => Diagnostic::new(codes::TIMED_OUT, format!("`{target}` was stopped after {timeout:?}")).help("allow more time with `--timeout`"),
+        Failure::Overflow(rule) => {
+            Diagnostic::new(codes::OVERFLOW, "the whole part of a result has more than 28 digits")
+                .label_if(place(rule), "in this rule")
+                .help("use larger units, or divide before you multiply")
+        }
+        Failure::TooManyFacts(rule, limit) => Diagnostic::new(
+            codes::TOO_MANY_FACTS,
+            format!("the run was stopped after deriving {limit} facts"),
+        )
+        .label_if(place(rule), "this rule was still deriving")
+        .help("if it does end, allow more with `--max-facts`"),
+        Failure::TooDeep(rule, limit) => Diagnostic::new(
+            codes::TOO_DEEP,
+            format!("new values were built on each other {limit} deep, so the run was stopped"),
+        )
+        .label_if(place(rule), "this rule keeps making them")
+        .help("if it does end, allow more with `--max-depth`"),
+        Failure::TimedOut(timeout) => {
+            Diagnostic::new(codes::TIMED_OUT, format!("`{target}` was stopped after {timeout:?}"))
+                .help("allow more time with `--timeout`")
+        }
         Failure::Interrupted => Diagnostic::new(codes::INTERRUPTED, "the run was interrupted"),
-        Failure::Output(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Diagnostic::new(codes::CLOSED_PIPE, "nothing reads the answers any more"),
-        Failure::Output(error) => Diagnostic::new(codes::FILE, format!("the answers cannot be written: {error}")),
+        Failure::Output(error) if error.kind() == std::io::ErrorKind::BrokenPipe => {
+            Diagnostic::new(codes::CLOSED_PIPE, "nothing reads the answers any more")
+        }
+        Failure::Output(error) => {
+            Diagnostic::new(codes::FILE, format!("the answers cannot be written: {error}"))
+        }
         other => Diagnostic::new(codes::ENGINE_FAILED, format!("`{target}` failed: {other}")),
     }
 }

@@ -7,9 +7,10 @@ use std::time::Duration;
 use elarsc_lower::TimeEncoding;
 use elarsc_rules::{Chase, Request, Time};
 
-use crate::compiler::program::{Clock, Point, Program};
+use crate::compiler::Checked;
+use crate::compiler::program::{Clock, Point, Program, parse_zone};
 use crate::compiler::rewrite::Rewriting;
-use crate::diagnostics::{Diagnostic, codes};
+use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::input::{Dates, Decimal, Habits, parse_point};
 
 /// How deep new values may build on each other in a program that is not proven to end.
@@ -35,8 +36,8 @@ impl From<&str> for Moment {
 }
 
 impl Moment {
-    pub(crate) fn point(&self, clock: Clock) -> Result<Point, Diagnostic> {
-        parse_point(&self.0, clock.tick).map_err(|reason| {
+    pub(crate) fn point(&self, program: &Program) -> Result<Point, Diagnostic> {
+        parse_point(&self.0, program.clock.tick, program.zone.as_ref()).map_err(|reason| {
             Diagnostic::new(
                 codes::USAGE,
                 format!("`{}` cannot be used as a time: {reason}", self.0),
@@ -59,6 +60,8 @@ pub struct Options {
     pub time: Option<TimeEncoding>,
     /// When rules make nulls.
     pub chase: Chase,
+    /// The first time point. Earlier facts are left out, and windows are cut there.
+    pub from: Option<Moment>,
     /// The last time point, in the place of `#horizon`.
     pub horizon: Option<Moment>,
     /// Only the answers at this time point.
@@ -75,6 +78,8 @@ pub struct Options {
     pub decimal: Option<Decimal>,
     /// How tables write dates. By default, their cells must show it.
     pub dates: Option<Dates>,
+    /// The zone of timestamps that name none, in the place of `#zone`.
+    pub zone: Option<String>,
     /// In a session, how many time points longer each stays open.
     pub lateness: Time,
     /// In a session, compute each time point anew from the data of this many.
@@ -85,6 +90,25 @@ pub struct Options {
 }
 
 impl Options {
+    /// The program with the zone and the ends of the timeline that the options give.
+    pub(crate) fn program(&self, checked: &Checked) -> Result<Program, Error> {
+        let mut program = match &self.zone {
+            Some(name) => checked.in_zone(parse_zone(name).map_err(|help| {
+                Diagnostic::new(codes::USAGE, format!("there is no time zone `{name}`")).help(help)
+            })?)?,
+            None => Program::clone(&checked.program),
+        };
+        program.start = self.from.as_ref().map(|from| from.point(&program)).transpose()?;
+        let horizon = self.horizon.as_ref().map(|horizon| horizon.point(&program)).transpose()?;
+        program.horizon = horizon.or(program.horizon);
+        match program.start {
+            Some(Point::Index(first)) => program.clock.first = first,
+            Some(Point::Tick(origin)) => program.clock.origin = Some(origin),
+            None => {}
+        }
+        Ok(program)
+    }
+
     pub(crate) fn habits(&self) -> Habits {
         Habits::new(self.decimal, self.dates)
     }
@@ -96,18 +120,8 @@ impl Options {
         )
     }
 
-    /// The horizon that the options or the program state.
-    pub(crate) fn stated_horizon(&self, program: &Program) -> Result<Option<Time>, Diagnostic> {
-        let given =
-            self.horizon.as_ref().map(|horizon| horizon.point(program.clock)).transpose()?;
-        given
-            .or(program.horizon)
-            .map(|point| program.clock.time_of("the horizon", point))
-            .transpose()
-    }
-
-    pub(crate) fn only_at(&self, clock: Clock) -> Result<Option<Time>, Diagnostic> {
-        self.at.as_ref().map(|at| clock.time_of("`--at`", at.point(clock)?)).transpose()
+    pub(crate) fn only_at(&self, program: &Program) -> Result<Option<Time>, Diagnostic> {
+        self.at.as_ref().map(|at| program.clock.time_of("`--at`", at.point(program)?)).transpose()
     }
 
     /// The limits of a run. A program that is not proven to end gets some by default.
@@ -122,11 +136,20 @@ impl Options {
     }
 }
 
+impl Program {
+    /// The horizon that the options or the program state.
+    pub(crate) fn stated_horizon(&self) -> Result<Option<Time>, Diagnostic> {
+        self.horizon.map(|point| self.clock.time_of("the horizon", point)).transpose()
+    }
+}
+
 impl Clock {
     fn time_of(self, what: &str, point: Point) -> Result<Time, Diagnostic> {
         let reason = match self.time(point) {
             Some(time) if self.origin.is_some() || point.tick().is_none() => return Ok(time),
-            _ if self.origin.is_none() => "no fact has a timestamp".to_owned(),
+            _ if self.origin.is_none() && point.tick().is_some() => {
+                "no fact has a timestamp".to_owned()
+            }
             _ => format!("the timeline starts later, at {}", self.name(0)),
         };
         Err(Diagnostic::new(codes::USAGE, format!("{what} is no time point: {reason}")))

@@ -6,10 +6,13 @@ mod targets;
 #[test]
 fn the_fuzzers_seeds_give_a_result_or_an_error() {
     type Target = fn(&[u8]) -> bool;
-    let targets: [(&str, Target); 4] = [
+    let targets: [(&str, Target); 7] = [
         ("program", targets::program),
         ("facts", targets::facts),
         ("table", targets::table),
+        ("json", targets::json),
+        ("log", targets::log),
+        ("rdf", targets::rdf),
         ("engine_output", targets::engine_output),
     ];
     for (name, target) in targets {

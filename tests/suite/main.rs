@@ -35,4 +35,10 @@ mod pipes;
 #[cfg(unix)]
 mod stream;
 #[cfg(unix)]
+mod table_cases;
+#[cfg(unix)]
+mod table_shapes;
+#[cfg(unix)]
+mod table_times;
+#[cfg(unix)]
 mod tables;

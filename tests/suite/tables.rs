@@ -65,7 +65,7 @@ fn layouts() {
         PLAIN.replace("time,site,Temp (°C)", " TIME ,\"Site\", temp  (°c) "),
         PLAIN.replace(",x\n", ",\"two\nlines, \"\"quoted\"\"\"\n").replace(",y", ",5\" pipe"),
         [lines[0], lines[2], lines[0], lines[1]].join("\n"),
-        "{\"time\":\"2024-03-04T10:50:00Z\",\"site\":\"Z\\u00fcrich\",\"Temp (°C)\":1.2345e3,\"more\":[1]}\n\n{\"Site\":\"b2\",\"time\":1710367500,\"Temp (°C)\":\"-0.25\"}".to_owned(),
+        "{\"time\":\"2024-03-04T10:50:00Z\",\"Site\":\"Z\\u00fcrich\",\"Temp (°C)\":1.2345e3,\"more\":[1]}\n\n{\"site\":\"b2\",\"time\":1710367500,\"Temp (°C)\":\"-0.25\"}".to_owned(),
     ];
     layouts.iter().for_each(|table| assert_reads(table, ""));
 }
@@ -155,12 +155,12 @@ fn faults_are_named_by_file_line_and_column() {
         ],
     );
     assert_refuses("{\"time\":0,\"site\":\"a\"}", &["lacks the column `Temp (°C)`"]);
-    assert_refuses(&PLAIN.replace("1234.5", "n/a"), &["t:2:28", "a number is expected"]);
+    assert_refuses(&PLAIN.replace("1234.5", "high"), &["t:2:28", "a number is expected"]);
     assert_refuses(&PLAIN.replace("1234.5", "1234,5"), &["t:2:35", "5 cells"]);
     assert_refuses(&PLAIN.replace(",-0.25,y", ""), &["t:3:", "2 cells"]);
     assert_refuses(&PLAIN.replace("Zürich", "\"Zürich"), &["t:2:21", "does not end in a quote"]);
     for time in
-        ["2024-02-30 10:00", "2024-03-04 25:00", "2024-03-04 10:50 IST", "yesterday", "10:50"]
+        ["2024-02-30 10:00", "2024-03-04 25:00", "2024-03-04 10:50 XST", "yesterday", "10:50"]
     {
         assert_refuses(&with_times(time, "2024-03-13"), &["E0304", "t:2:1"]);
     }

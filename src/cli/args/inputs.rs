@@ -14,12 +14,21 @@ pub struct Inputs {
     /// The LARS+ program
     #[arg(required = true)]
     pub program: Option<PathBuf>,
-    /// Facts or JSON Lines, or with PRED= a table for that #input; `-` is standard input
+    /// Facts or JSON Lines, or with PRED= a table for that #input (A,B= for several); `-` is standard input
     #[arg(long, value_name = "[PRED=]FILE")]
     pub data: Vec<PathBuf>,
     /// The last time point, in the place of #horizon
     #[arg(long, value_name = "H")]
     pub horizon: Option<String>,
+    /// Start the timeline at this time point or timestamp, and leave out earlier facts
+    #[arg(long, value_name = "T")]
+    pub from: Option<String>,
+    /// End the timeline at this time point or timestamp; the same as --horizon
+    #[arg(long, value_name = "T", conflicts_with = "horizon")]
+    pub until: Option<String>,
+    /// The zone of timestamps that name none, such as Europe/Berlin or +01:00, in the place of #zone
+    #[arg(long, allow_hyphen_values = true)]
+    pub zone: Option<String>,
     /// The decimal mark in tables, where their cells do not show it
     #[arg(long, value_name = "MARK", value_parser = one_of(DECIMALS))]
     pub decimal: Option<Decimal>,
@@ -28,7 +37,7 @@ pub struct Inputs {
     pub dates: Option<Dates>,
 }
 
-/// `NAME=PATH` in its parts, unless the whole is a file or has no name before the `=`.
+/// `NAME=PATH` or `NAME,NAME=PATH` in its parts, unless the whole is a file or has no name before the `=`.
 pub fn split_named(argument: &Path) -> (Option<&str>, &Path) {
     let is_name = |name: &str| {
         !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
@@ -36,7 +45,7 @@ pub fn split_named(argument: &Path) -> (Option<&str>, &Path) {
     let named = argument
         .to_str()
         .and_then(|text| text.split_once('='))
-        .filter(|(name, _)| is_name(name) && !argument.exists());
+        .filter(|(names, _)| names.split(',').all(is_name) && !argument.exists());
     named.map_or((None, argument), |(name, path)| (Some(name), Path::new(path)))
 }
 
@@ -59,9 +68,15 @@ impl Inputs {
         }
     }
 
+    pub fn horizon(&self) -> Option<&str> {
+        self.horizon.as_deref().or(self.until.as_deref())
+    }
+
     pub fn options(&self) -> Options {
         Options {
-            horizon: self.horizon.as_deref().map(Moment::from),
+            from: self.from.as_deref().map(Moment::from),
+            horizon: self.horizon().map(Moment::from),
+            zone: self.zone.clone(),
             decimal: self.decimal,
             dates: self.dates,
             ..Options::default()

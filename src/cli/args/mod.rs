@@ -12,6 +12,8 @@ mod run;
 mod stream;
 mod words;
 
+use std::path::PathBuf;
+
 use clap::{Parser, Subcommand};
 
 pub use bench::{Bench, TableFormat};
@@ -76,6 +78,12 @@ pub enum Command {
         after_help = "Examples:\n  elarsc explain conveyor.lars '@4 warn(b1)'\n  elarsc explain alerts.lars '@2024-03-04T10:50:00Z alert(b1)' --format json"
     )]
     Explain(Explain),
+    /// Look at a table, and print a program that runs on it
+    #[command(after_help = "Example:\n  elarsc init readings.csv > readings.lars")]
+    Init {
+        /// A CSV, JSON, log or Turtle file
+        file: PathBuf,
+    },
     /// Turn another format into a program and a data file
     #[command(
         subcommand,

@@ -20,6 +20,9 @@ pub struct Stream {
     /// Keep each time point open this many points longer; with #tick, also a duration
     #[arg(long, value_name = "N", default_value = "0")]
     pub lateness: String,
+    /// Use a line that is more than this far ahead only if the next line is within as much of it
+    #[arg(long, value_name = "D")]
+    pub max_jump: Option<String>,
     /// Append late and unreadable lines to this file
     #[arg(long, value_name = "FILE")]
     pub rejects: Option<PathBuf>,

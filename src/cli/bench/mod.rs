@@ -133,7 +133,9 @@ fn arguments(
                 .filter(|_| !target.capabilities().temporal)
                 .map(PathBuf::into_os_string),
         ),
-        ("horizon", inputs.horizon.as_deref().and_then(text)),
+        ("from", inputs.from.as_deref().and_then(text)),
+        ("horizon", inputs.horizon().and_then(text)),
+        ("zone", inputs.zone.as_deref().and_then(text)),
         ("at", args.at.as_deref().and_then(text)),
         ("decimal", inputs.decimal.and_then(|decimal| text(name_of(DECIMALS, decimal)))),
         ("dates", inputs.dates.and_then(|dates| text(name_of(DATES, dates)))),

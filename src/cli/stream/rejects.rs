@@ -4,14 +4,15 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use super::source::Line;
 use crate::diagnostics::{Diagnostic, Severity, codes, count};
-use crate::io::input::Lines;
 
 pub struct Rejects {
     file: Option<(File, PathBuf)>,
     is_strict: bool,
     late: u64,
     unreadable: u64,
+    too_far_ahead: u64,
 }
 
 fn unwritable(path: &Path, error: &std::io::Error) -> Diagnostic {
@@ -28,38 +29,51 @@ impl Rejects {
                 .map(|file| (file, path.to_owned()))
                 .map_err(|error| unwritable(path, &error))
         };
-        Ok(Rejects { file: path.map(open).transpose()?, is_strict, late: 0, unreadable: 0 })
+        Ok(Rejects {
+            file: path.map(open).transpose()?,
+            is_strict,
+            late: 0,
+            unreadable: 0,
+            too_far_ahead: 0,
+        })
     }
 
-    /// Keeps the present line, and returns the warning for it, or with `--strict` the error.
-    pub fn reject(&mut self, error: Diagnostic, lines: &Lines) -> Result<Diagnostic, Diagnostic> {
+    /// Keeps a line, and returns the warning for it, or with `--strict` the error.
+    pub fn reject(&mut self, error: Diagnostic, line: Line<'_>) -> Result<Diagnostic, Diagnostic> {
         if let Some((file, path)) = &mut self.file {
-            file.write_all(&[lines.line(), b"\n"].concat())
+            file.write_all(&[line.bytes, b"\n"].concat())
                 .map_err(|error| unwritable(path, &error))?;
         }
-        *if error.code == codes::LATE { &mut self.late } else { &mut self.unreadable } += 1;
+        *match error.code {
+            codes::LATE => &mut self.late,
+            codes::TOO_FAR_AHEAD => &mut self.too_far_ahead,
+            _ => &mut self.unreadable,
+        } += 1;
         if self.is_strict {
             return Err(error);
         }
         Ok(Diagnostic {
             severity: Severity::Warning,
             code: codes::REJECTED,
-            message: format!("line {}: {}", lines.number(), error.message),
+            message: format!("line {}: {}", line.number, error.message),
             ..error
         })
     }
 
     pub fn total(&self) -> u64 {
-        self.late + self.unreadable
+        self.late + self.unreadable + self.too_far_ahead
     }
 
     pub fn summary(&self) -> Option<Diagnostic> {
-        let message = format!(
+        let mut message = format!(
             "{} rejected: {} late, {} unreadable",
             count(self.total(), "line"),
             self.late,
             self.unreadable
         );
+        if self.too_far_ahead > 0 {
+            message += &format!(", {} too far ahead", self.too_far_ahead);
+        }
         let help =
             self.file.as_ref().map_or("`--rejects FILE` keeps them".to_owned(), |(_, path)| {
                 format!("they are in {}", path.display())

@@ -1,7 +1,5 @@
 //! The typed program: what `check` gives, and what analysis, rewriting and explanation work on.
 
-#![allow(dead_code, unused_imports, reason = "the readers do not use every clause of `#input` yet")]
-
 mod clock;
 mod display;
 mod input;

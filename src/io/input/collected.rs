@@ -1,4 +1,6 @@
-use elarsc_rules::{Facts, Id, PredicateId, Time};
+use std::collections::BTreeSet;
+
+use elarsc_rules::{Batch, Extent, Facts, Id, Lasting, PredicateId, Time};
 
 use super::Entry;
 use crate::compiler::program::{Clock, Point};
@@ -14,9 +16,15 @@ pub(crate) struct Collected {
     last_index: Option<Time>,
     /// The first and the last tick.
     ticks: Option<(i64, i64)>,
+    /// The tick at which the timeline starts, whatever the facts are.
+    start: Option<i64>,
 }
 
 impl Collected {
+    pub fn starting_at(start: Option<Point>) -> Collected {
+        Collected { start: start.and_then(Point::tick), ..Collected::default() }
+    }
+
     #[inline]
     pub fn add(&mut self, entry: Entry<'_>) {
         match entry.point {
@@ -62,20 +70,59 @@ impl Collected {
         })
     }
 
-    /// The tick of the earliest timestamp.
+    /// The tick of the stated start, or else of the earliest timestamp.
     pub fn origin(&self) -> Option<i64> {
-        self.ticks.map(|(first, _)| first)
+        self.start.or(self.ticks.map(|(first, _)| first))
     }
 
-    /// The last time point that a fact or a mark names. The clock's origin is not after ours.
+    /// The last time point that a fact or a mark names.
     pub fn last(&self, clock: Clock) -> Option<Time> {
-        self.last_index.max(self.ticks.and_then(|(_, last)| clock.time(Point::Tick(last))))
+        let index = self.last_index.and_then(|last| clock.time(Point::Index(last)));
+        index.max(self.ticks.and_then(|(_, last)| clock.time(Point::Tick(last))))
     }
 
-    pub fn into_facts(mut self, clock: Clock) -> Facts {
-        self.stamped.retime(|biased| clock.time(Point::Tick(biased as i64 - TICK_BIAS)));
+    /// The facts on the clock's timeline, sorted, and how many lie before it in whole or in part.
+    pub fn into_facts(mut self, clock: Clock) -> (Facts, usize) {
+        let first_tick = (clock.origin.unwrap_or(0) + TICK_BIAS) as Time + clock.first;
+        let early =
+            count_from(&mut self.indexed, clock.first) + count_from(&mut self.stamped, first_tick);
         self.indexed.append(self.stamped);
         self.indexed.sort();
-        self.indexed
+        (self.indexed, early)
     }
+}
+
+/// Makes `start` time point 0. Returns how many facts begin before it; those that last until then are kept.
+fn count_from(facts: &mut Facts, start: Time) -> usize {
+    if facts.lasting_from(0).all(|lasting| lasting.time >= start) {
+        return facts.retime(|time| time.checked_sub(start));
+    }
+    facts.sort();
+    let mut kept = Facts::default();
+    let mut early = 0;
+    for batch in facts.batches() {
+        match batch.time.map(|time| time.checked_sub(start)) {
+            Some(None) => early += batch.rows.len(),
+            time => kept.extend(Batch { time: time.flatten(), ..batch }),
+        }
+    }
+    let mut started = BTreeSet::new();
+    for lasting @ Lasting { time, extent, predicate, row } in facts.lasting_from(0) {
+        early += usize::from(time < start && extent != Extent::Ends);
+        match extent {
+            Extent::Ends if time <= start => _ = started.remove(&(predicate, row)),
+            _ if time >= start => kept.push_lasting(Lasting { time: time - start, ..lasting }),
+            Extent::Further(further) if time + further >= start => {
+                let extent = Extent::Further(time + further - start);
+                kept.push_lasting(Lasting { time: 0, extent, ..lasting })
+            }
+            Extent::Onwards => _ = started.insert((predicate, row)),
+            _ => {}
+        }
+    }
+    for (predicate, row) in started {
+        kept.push_lasting(Lasting { time: 0, extent: Extent::Onwards, predicate, row });
+    }
+    *facts = kept;
+    early
 }

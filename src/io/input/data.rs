@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::unreadable;
-use crate::compiler::program::{Content, Input, Program};
+use crate::compiler::program::{Input, Program};
 use crate::diagnostics::{Diagnostic, codes, nearest};
+
+/// The columns of RDF.
+pub(super) const TRIPLE: [&str; 3] = ["subject", "predicate", "object"];
 
 /// A source of facts: a fact file, JSON Lines, or a table for a predicate that `#input` declares.
 #[derive(Clone, Debug)]
@@ -66,6 +69,7 @@ impl Data {
     }
 
     /// The same source as a table for a predicate, in the place of the file that its `#input` names.
+    /// Several predicates are separated by commas.
     pub fn table_for(self, predicate: impl Into<String>) -> Data {
         Data { predicate: Some(predicate.into()), ..self }
     }
@@ -80,6 +84,10 @@ impl Data {
 
     pub(crate) fn predicate(&self) -> Option<&str> {
         self.predicate.as_deref()
+    }
+
+    fn predicates(&self) -> impl Iterator<Item = &str> {
+        self.predicate.iter().flat_map(|list| list.split(','))
     }
 
     pub(crate) fn is_standard_input(&self) -> bool {
@@ -122,11 +130,24 @@ impl Data {
     }
 }
 
-/// A source, and for a table the declaration of its columns.
+/// A source, and for a table the declarations of the predicates that it feeds.
 #[derive(Clone, Debug)]
 pub(crate) struct Feed {
     pub data: Data,
-    pub table: Option<Input>,
+    pub tables: Vec<Input>,
+    /// Its number among the different files that may be RDF, whose blank nodes must stay apart.
+    pub graph: usize,
+}
+
+impl Feed {
+    pub fn of_facts(data: Data) -> Feed {
+        Feed { data, tables: Vec::new(), graph: 0 }
+    }
+
+    /// Whether it is a table with a time column.
+    pub fn is_timed(&self) -> bool {
+        self.tables.iter().any(|table| table.time.is_some())
+    }
 }
 
 /// The given sources, then the files that `#input` names relative to `folder`.
@@ -135,44 +156,76 @@ pub(crate) fn feeds(
     folder: &Path,
     given: &[Data],
 ) -> Result<Vec<Feed>, Diagnostic> {
-    let name = |input: &Input| program.predicate(input.predicate).name.as_str();
-    let is_plain = |input: &Input| {
-        input.end.is_none()
-            && input.matching.is_none()
-            && input.time.iter().all(|time| time.titles.len() == 1 && time.format.is_none())
-            && input.titles().all(|title| title.position.is_none())
-            && input.columns.iter().all(|it| !matches!(it.content, Content::Time | Content::Row))
-    };
-    if program.zone.is_some() || !program.inputs.iter().all(is_plain) {
-        let message = "data cannot yet be read by `#zone`, or by this form of `#input`";
-        return Err(Diagnostic::new(codes::BAD_DIRECTIVE, message));
-    }
     let mut feeds = Vec::new();
     for data in given {
-        let declaration = |predicate: &String| {
-            let declared = program.inputs.iter().filter(|input| name(input) == predicate);
-            declared.min_by_key(|input| input.file.is_some()).cloned().ok_or_else(|| {
-                let help = match nearest(predicate, program.inputs.iter().map(name)) {
-                    Some(meant) => format!("did you mean `{meant}`?"),
-                    None => format!("name its columns in the program, as in `#input {predicate}(belt, value: number) at time.`"),
-                };
-                Diagnostic::new(codes::MISSING_COLUMN, format!("{} is given as a table for `{predicate}`, which no `#input` declares", data.name())).help(help)
-            })
-        };
-        feeds.push(Feed {
-            data: data.clone(),
-            table: data.predicate.as_ref().map(declaration).transpose()?,
-        });
+        let tables = data.predicates().map(|name| declaration(program, name, data));
+        let tables: Vec<Input> = tables.collect::<Result<_, _>>()?;
+        are_of_one_kind(&tables, data)?;
+        feeds.push(Feed { data: data.clone(), tables, graph: 0 });
     }
-    let kept = program
-        .inputs
-        .iter()
-        .filter(|input| !given.iter().any(|data| data.predicate.as_deref() == Some(name(input))));
-    feeds.extend(kept.filter_map(|input| {
-        Some(Feed {
-            data: Data::file(folder.join(input.file.as_ref()?)),
-            table: Some(input.clone()),
-        })
-    }));
+    for input in &program.inputs {
+        let name = &program.predicate(input.predicate).name;
+        let is_replaced = given.iter().flat_map(Data::predicates).any(|given| given == name);
+        feeds.extend(input.file.as_ref().filter(|_| !is_replaced).map(|file| Feed {
+            data: Data::file(folder.join(file)),
+            tables: vec![input.clone()],
+            graph: 0,
+        }));
+    }
+    number_graphs(&mut feeds);
     Ok(feeds)
+}
+
+fn declaration(program: &Program, predicate: &str, data: &Data) -> Result<Input, Diagnostic> {
+    let name = |input: &Input| program.predicate(input.predicate).name.as_str();
+    let declared = program.inputs.iter().filter(|input| name(input) == predicate);
+    declared.min_by_key(|input| input.file.is_some()).cloned().ok_or_else(|| {
+        let file = data.name();
+        let help = match nearest(predicate, program.inputs.iter().map(name)) {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => format!(
+                "name its columns in the program, as in `#input {predicate}(belt, value: number) at time.`; `elarsc init FILE` writes that line"
+            ),
+        };
+        let message =
+            format!("{file} is given as a table for `{predicate}`, which no `#input` declares");
+        Diagnostic::new(codes::MISSING_COLUMN, message).help(help)
+    })
+}
+
+/// A file is read once for all its predicates, so they must agree on what it is.
+fn are_of_one_kind(tables: &[Input], data: &Data) -> Result<(), Diagnostic> {
+    let kind = |input: &Input| match input.matching {
+        Some(_) => "as a text log",
+        None if input.titles().any(|title| title.position.is_some()) => "without a header",
+        None => "by the names of its columns",
+    };
+    let Some([one, other]) = tables.array_windows().find(|[a, b]| kind(a) != kind(b)) else {
+        return Ok(());
+    };
+    Err(Diagnostic::new(
+        codes::MISSING_COLUMN,
+        format!("{} cannot be read in two ways at once", data.name()),
+    )
+    .label(one.span, format!("this reads it {}", kind(one)))
+    .label(other.span, format!("this reads it {}", kind(other)))
+    .help("declare both alike, or pass the file once for each"))
+}
+
+fn number_graphs(feeds: &mut [Feed]) {
+    let mut files = Vec::new();
+    for feed in feeds {
+        let mut titles = feed.tables.iter().flat_map(Input::titles);
+        if feed.tables.is_empty() || !titles.all(|title| is_part_of_triple(&title.name)) {
+            continue;
+        }
+        let name = PathBuf::from(feed.data.name());
+        let file = name.canonicalize().unwrap_or(name);
+        feed.graph = files.iter().position(|known| *known == file).unwrap_or(files.len());
+        files.extend((feed.graph == files.len()).then_some(file));
+    }
+}
+
+fn is_part_of_triple(name: &str) -> bool {
+    TRIPLE.iter().any(|part| name.trim().eq_ignore_ascii_case(part))
 }

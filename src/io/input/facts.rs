@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use elarsc_grammar::{Lexeme, SyntaxError, Token, tokenize, unescape};
 use elarsc_rules::{Dictionary, Extent, Id, MAX_TIME, Number, Span};
+use jiff::tz::TimeZone;
 
-use super::{Record, Schema, parse_iso_timestamp};
+use super::rounded::TOO_LONG;
+use super::time::parse_timestamp;
+use super::{Record, Schema};
 use crate::compiler::check::{INTERVAL_HELP, parse_duration};
 use crate::compiler::program::{Point, Tick};
 use crate::diagnostics::{DataPlace, Diagnostic, codes};
-
-const SHAPE: &str = "a data file holds facts such as `@4 temp(b1, 90).`; a table is passed as `--data PREDICATE=FILE`";
 
 pub(super) struct Stopped {
     pub error: Box<Diagnostic>,
@@ -20,14 +21,18 @@ pub(super) struct Stopped {
 }
 
 /// A time point or a timestamp, as a data file or an option spells it. The error is a clause.
-pub(crate) fn parse_point(text: &str, tick: Option<Tick>) -> Result<Point, String> {
+pub(crate) fn parse_point(
+    text: &str,
+    tick: Option<Tick>,
+    zone: Option<&TimeZone>,
+) -> Result<Point, String> {
     if let Ok(number) = text.parse::<Number>() {
         return number
             .as_integer()
             .and_then(Point::index)
             .ok_or_else(|| format!("a time point is a natural number up to {MAX_TIME}"));
     }
-    match (parse_iso_timestamp(text), parse_duration(text), tick) {
+    match (parse_timestamp(text, zone), parse_duration(text), tick) {
         (Some(timestamp), _, Some(tick)) => Ok(Point::Tick(tick.containing(timestamp))),
         (_, Some(length), Some(tick)) if length % tick.milliseconds == 0 => {
             Ok(Point::Index((length / tick.milliseconds) as u64))
@@ -47,8 +52,15 @@ pub(super) fn read(
     dictionary: &mut Dictionary,
     record: &mut Record,
 ) -> Result<(), Stopped> {
-    let mut parser =
-        Parser { tokens: tokenize(text, 0).peekable(), end: 0, place, schema, dictionary, record };
+    let mut parser = Parser {
+        tokens: tokenize(text, 0).peekable(),
+        end: 0,
+        place,
+        schema,
+        dictionary,
+        record,
+        rounded: Vec::new(),
+    };
     while parser.tokens.peek().is_some() {
         parser.statement()?;
     }
@@ -63,6 +75,8 @@ struct Parser<'a, 's, T: Iterator<Item = Lexeme<'s>>> {
     schema: &'a mut Schema,
     dictionary: &'a mut Dictionary,
     record: &'a mut Record,
+    /// The arguments of the present fact that were rounded, by position.
+    rounded: Vec<(usize, Number, Span)>,
 }
 
 impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
@@ -74,6 +88,11 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
                 .into(),
             is_unfinished: false,
         }
+    }
+
+    fn shape(&self) -> String {
+        let option = &self.schema.table_option;
+        format!("a data file holds facts such as `@4 temp(b1, 90).`; a table is passed as {option}")
     }
 
     fn unexpected(&self, found: &Lexeme<'_>, wanted: &str) -> Stopped {
@@ -93,7 +112,7 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
                     "expected {wanted}, but found `{}`",
                     &found.text[..found.text.floor_char_boundary(60)]
                 ),
-                SHAPE,
+                self.shape(),
             ),
         }
     }
@@ -102,7 +121,7 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
         let end = Span { start: self.end, end: self.end };
         let lexeme = self.tokens.next().ok_or_else(|| Stopped {
             is_unfinished: true,
-            ..self.error(end, format!("expected {wanted}, but the line ends"), SHAPE)
+            ..self.error(end, format!("expected {wanted}, but the line ends"), self.shape())
         })?;
         self.end = lexeme.span.end;
         Ok(lexeme)
@@ -166,7 +185,7 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
                 token: Token::Number(text) | Token::Timestamp(text) | Token::Duration(text),
                 span,
                 ..
-            } => parse_point(text, self.schema.tick).map_err(|reason| {
+            } => parse_point(text, self.schema.tick, self.schema.zone.as_ref()).map_err(|reason| {
                 self.error(
                     span,
                     reason,
@@ -198,6 +217,11 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
             .schema
             .admit(name.text, self.record.pending(), place)
             .map_err(|error| Stopped { error: error.into(), is_unfinished: false })?;
+        for (index, number, span) in std::mem::take(&mut self.rounded) {
+            if let Some(predicate) = predicate {
+                self.schema.note_rounding(predicate, index, number, || (self.place)(span.range()));
+            }
+        }
         self.record.finish(point, extent, predicate);
         Ok(())
     }
@@ -206,12 +230,16 @@ impl<'s, T: Iterator<Item = Lexeme<'s>>> Parser<'_, 's, T> {
         let sign = if self.take("-") { "-" } else { "" };
         let lexeme = self.next("a value")?;
         match lexeme.token {
-            Token::Number(digits) => match format!("{sign}{digits}").parse() {
-                Ok(number) => Ok(self.dictionary.number(number)),
-                Err(error) => Err(self.error(
+            Token::Number(digits) => match Number::parse_rounding(&format!("{sign}{digits}")) {
+                Ok((number, is_rounded)) => {
+                    let index = self.record.pending().len();
+                    self.rounded.extend(is_rounded.then_some((index, number, lexeme.span)));
+                    Ok(self.dictionary.number(number))
+                }
+                Err(_) => Err(self.error(
                     lexeme.span,
-                    format!("{error}"),
-                    "round it, or put it in double quotes if it is an identifier",
+                    TOO_LONG,
+                    "use a larger unit, or put it in double quotes if it is an identifier",
                 )),
             },
             _ if sign == "-" => Err(self.unexpected(&lexeme, "a number")),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::decode::{decoded, not_text};
+use super::elements::Elements;
 use super::unreadable;
 use crate::diagnostics::{DataPlace, Diagnostic, codes};
 
@@ -90,13 +91,80 @@ impl Lines {
                 let is_new = self.take_line(self.unread.end, 0);
                 self.is_skipping = true;
                 if is_new {
-                    return Err(self.too_long());
+                    return Err(self.too_long("this line"));
                 }
             }
             if !self.fill()? {
                 return Ok(!self.unread.is_empty() && self.take_line(self.unread.end, 0));
             }
         }
+    }
+
+    /// Shows `decide` what comes next, and more of it until it can tell. Nothing is used up.
+    pub(super) fn peek(&mut self, decide: fn(&[u8]) -> Option<bool>) -> Result<bool, Diagnostic> {
+        loop {
+            let unread = &self.buffer[self.unread.clone()];
+            let rest = unread.strip_prefix(b"\n").filter(|_| self.is_after_cr).unwrap_or(unread);
+            if let Some(decision) = decide(rest) {
+                return Ok(decision);
+            }
+            if rest.len() >= FIRST_BUFFER_BYTES || !self.fill()? {
+                return Ok(false);
+            }
+        }
+    }
+
+    /// Moves to the next element of a JSON array, which takes the place of a line from then on.
+    pub(super) fn advance_element(&mut self, elements: &mut Elements) -> Result<bool, Diagnostic> {
+        self.number += elements.breaks.replace(0).unwrap_or(1);
+        loop {
+            let between = elements.skip(&self.buffer[self.unread.clone()]);
+            self.number += self.pass(between);
+            if !self.unread.is_empty() {
+                break;
+            }
+            if !self.fill()? {
+                return if elements.close() { Ok(false) } else { Err(self.cut_short()) };
+            }
+        }
+        let mut scanned = 0;
+        let length = loop {
+            let rest = &self.buffer[self.unread.start + scanned..self.unread.end];
+            if let Some(length) = elements.scan(rest) {
+                break scanned + length;
+            }
+            scanned = self.unread.len();
+            if scanned > MAX_LINE_BYTES {
+                (self.line, self.unread, self.is_finished) = (self.unread.clone(), 0..0, true);
+                elements.close();
+                return Err(self.too_long("this JSON value"));
+            }
+            if !self.fill()? {
+                elements.close();
+                break scanned;
+            }
+        };
+        self.line = self.unread.start..self.unread.start + length;
+        elements.breaks = Some(self.pass(length));
+        Ok(true)
+    }
+
+    /// Uses up some bytes, and returns how many lines end in them.
+    fn pass(&mut self, length: usize) -> u64 {
+        let bytes = &self.buffer[self.unread.start..][..length];
+        let follows_cr =
+            |at: usize| if at == 0 { self.is_after_cr } else { bytes[at - 1] == b'\r' };
+        let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+        let breaks = ends.filter(|&at| bytes[at] == b'\r' || !follows_cr(at)).count();
+        self.is_after_cr = follows_cr(length);
+        self.unread.start += length;
+        breaks as u64
+    }
+
+    fn cut_short(&self) -> Diagnostic {
+        Diagnostic::new(codes::BAD_FACT, format!("{} ends inside its JSON array", self.name))
+            .label(self.place(0..0), "`]` is missing")
+            .help("export the file again, since rows may be missing too")
     }
 
     /// Whether the bytes up to `end` are a line, rather than the rest of one.
@@ -138,11 +206,11 @@ impl Lines {
         unreadable(Path::new(&self.name), error)
     }
 
-    fn too_long(&self) -> Diagnostic {
+    fn too_long(&self, what: &str) -> Diagnostic {
         self.if_binary().unwrap_or_else(|| {
             Diagnostic::new(
                 codes::INPUT_TOO_LARGE,
-                format!("this line is longer than {} MiB", MAX_LINE_BYTES >> 20),
+                format!("{what} is longer than {} MiB", MAX_LINE_BYTES >> 20),
             )
             .label(self.place(0..1), "it starts here")
             .help("put each fact or row on a line of its own")

@@ -31,6 +31,7 @@ impl Loader {
     /// Starts with the facts that the program itself holds.
     pub fn new(program: &Program) -> Loader {
         let mut loader = Loader::empty(Schema::of(program));
+        loader.collected = Collected::starting_at(program.start);
         for fact in &program.facts {
             let args: Vec<Id> =
                 fact.args.iter().map(|value| loader.dictionary.intern(value)).collect();
@@ -55,12 +56,13 @@ impl Loader {
     }
 
     pub fn load(&mut self, feed: &Feed, habits: Habits, threads: usize, progress: &Arc<Progress>) {
-        if feed.table.is_none() && self.load_in_parallel(feed, threads, progress).is_some() {
+        if feed.tables.is_empty() && self.load_in_parallel(feed, threads, progress).is_some() {
             return;
         }
         if let Err(error) = self.load_in_order(feed, habits, progress) {
             self.diagnostics.push(error);
         }
+        self.diagnostics.append(&mut self.schema.warnings);
     }
 
     fn load_in_order(
@@ -71,12 +73,12 @@ impl Loader {
     ) -> Result<(), Diagnostic> {
         let name = feed.data.name();
         let failed = |error: io::Error| unreadable(Path::new(&name), &error);
-        let reader = |bytes, habits| {
+        let reader = |bytes, schema: &Schema, habits| {
             Lines::open(name.clone(), bytes)
-                .map(|lines| Reader::new(lines, feed.table.as_ref(), habits, Pace::Stored))
+                .map(|lines| Reader::new(feed, lines, schema, habits, Pace::Stored))
         };
         // A later row can show how an earlier one was meant, so a table must be kept for a second reading.
-        let copy = (feed.table.is_some() && !feed.data.can_be_reopened())
+        let copy = (!feed.tables.is_empty() && !feed.data.can_be_reopened())
             .then(tempfile::tempfile)
             .transpose()
             .map_err(failed)?;
@@ -85,14 +87,14 @@ impl Loader {
             copy: copy.as_ref().map(File::try_clone).transpose().map_err(failed)?,
             progress: progress.clone(),
         };
-        let mut first = reader(Box::new(tap), habits)?;
+        let mut first = reader(Box::new(tap), &self.schema, habits)?;
         let (mut collected, mut diagnostics) = self.drain(&mut first);
         if let Some(habits) = first.table.and_then(|table| table.habits_for_second_reading()) {
             let again = match copy {
                 Some(mut copy) => copy.rewind().map(|()| Box::new(copy) as _).map_err(failed)?,
                 None => feed.data.open()?,
             };
-            (collected, diagnostics) = self.drain(&mut reader(again, habits)?);
+            (collected, diagnostics) = self.drain(&mut reader(again, &self.schema, habits)?);
         }
         self.collected.append(collected);
         self.diagnostics.extend(diagnostics);
@@ -155,16 +157,13 @@ impl Loader {
                 copy: None,
                 progress: progress.clone(),
             };
-            let mut reader = Reader::new(
-                Lines::plain(String::new(), Box::new(tap)),
-                None,
-                Habits::default(),
-                Pace::Live,
-            );
+            let mut reader =
+                Reader::of_facts(Lines::plain(String::new(), Box::new(tap)), Pace::Live);
             let (mut part, mut record) = (Loader::empty(self.schema.clone()), Record::default());
             while reader.read(&mut part.schema, &mut part.dictionary, &mut record).ok()? {
                 record.entries().for_each(|entry| part.collected.add(entry));
-                (part.schema.unused_names() == 0).then_some(())?;
+                (part.schema.unused_names() == 0 && part.schema.warnings.is_empty())
+                    .then_some(())?;
             }
             Some(part)
         };

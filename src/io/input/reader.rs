@@ -7,8 +7,7 @@ use super::facts::{self, Stopped};
 use super::lines::place_in;
 use super::pace::MAX_CONTINUATION_LINES;
 use super::table::Table;
-use super::{Habits, Lines, Pace, Record, Schema, json, quick};
-use crate::compiler::program::Input;
+use super::{Feed, Habits, Lines, Pace, Record, Schema, json, quick};
 use crate::diagnostics::{Diagnostic, codes};
 
 /// A statement is read anew with each line that it gains, so one of several lines must be short.
@@ -23,13 +22,12 @@ pub(crate) struct Reader {
 }
 
 impl Reader {
-    pub fn new(lines: Lines, table: Option<&Input>, habits: Habits, pace: Pace) -> Reader {
-        Reader {
-            lines,
-            table: table.map(|input| Table::new(input.clone(), habits, pace)),
-            pace,
-            is_line_pending: false,
-        }
+    pub fn new(feed: &Feed, lines: Lines, schema: &Schema, habits: Habits, pace: Pace) -> Reader {
+        Reader { table: Table::new(feed, schema, habits, pace), ..Reader::of_facts(lines, pace) }
+    }
+
+    pub fn of_facts(lines: Lines, pace: Pace) -> Reader {
+        Reader { lines, table: None, pace, is_line_pending: false }
     }
 
     /// Whether it can go on after an error.
@@ -37,7 +35,8 @@ impl Reader {
         !self.lines.is_finished() && self.table.as_ref().is_none_or(Table::has_header)
     }
 
-    /// Fills `record` from the next line or row, if there is one.
+    /// Fills `record` from the next line or row, if there is one. After an error, it has no fact,
+    /// but it may have a row's time.
     #[inline]
     pub fn read(
         &mut self,
@@ -47,13 +46,13 @@ impl Reader {
     ) -> Result<bool, Diagnostic> {
         record.clear();
         if let Some(table) = &mut self.table {
-            return table.read(&mut self.lines, schema.tick, dictionary, record);
+            return table.read(&mut self.lines, dictionary, record);
         }
         if !std::mem::take(&mut self.is_line_pending) && !self.lines.advance()? {
             return Ok(false);
         }
         if quick::read(self.lines.line(), schema, dictionary, record).is_none() {
-            self.read_in_full(schema, dictionary, record)?;
+            self.read_in_full(schema, dictionary, record).inspect_err(|_| record.clear())?;
         }
         Ok(true)
     }

@@ -72,6 +72,11 @@ impl Record {
         self.heads.push(Head { point, extent, predicate, end: self.ids.len() });
     }
 
+    /// Keeps only the times, which count even where a row gives no fact.
+    pub fn drop_facts(&mut self) {
+        self.heads.iter_mut().for_each(|head| (head.extent, head.predicate) = (None, None));
+    }
+
     #[inline]
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let mut start = 0;

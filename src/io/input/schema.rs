@@ -1,11 +1,14 @@
 //! The program's predicates, as readers look them up.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
-use elarsc_rules::{Id, PredicateId, Span};
+use elarsc_rules::{Id, Number, PredicateId, Span};
 use hashbrown::HashMap;
+use jiff::tz::TimeZone;
 
-use crate::compiler::program::{Predicate, Program, Tick, Type};
+use super::rounded::rounded;
+use crate::compiler::program::{Content, Point, Predicate, Program, Tick, Type};
 use crate::diagnostics::{DataPlace, Diagnostic, codes, count, nearest};
 
 /// Predicates beyond this many that the program does not use are counted together.
@@ -15,12 +18,23 @@ const OTHERS: &str = "…";
 #[derive(Clone, Debug)]
 pub(crate) struct Schema {
     pub tick: Option<Tick>,
+    pub zone: Option<TimeZone>,
+    /// The ticks of the timeline, as far as timestamps bound it.
+    pub ticks: RangeInclusive<i64>,
+    /// Whether a table may give ids that are yet to be [settled](super::settle).
+    pub defers_values: bool,
+    /// The option that would pass a file as a table.
+    pub(super) table_option: String,
     pub predicates: Vec<Predicate>,
     ids: HashMap<Vec<u8>, PredicateId>,
     /// For each predicate, the columns whose types are declared.
     declared: Vec<Vec<(usize, Type, Span)>>,
     /// For each predicate that the program does not use, its facts so far and the first of them.
     unused: BTreeMap<String, (u64, Option<DataPlace>)>,
+    /// The arguments in which a fact's number has been rounded.
+    rounded: BTreeSet<(PredicateId, usize)>,
+    /// Warnings about facts that are yet to be shown.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Schema {
@@ -37,12 +51,23 @@ impl Schema {
         let ids = program.predicates.iter().enumerate().map(|(index, predicate)| {
             (predicate.name.clone().into_bytes(), PredicateId::new(index))
         });
+        let tick_of = |point: Option<Point>| point.and_then(Point::tick);
+        let mut columns = program.inputs.iter().flat_map(|input| &input.columns);
+        let table = program.inputs.iter().min_by_key(|input| input.file.is_some());
+        let table = table.map_or("PREDICATE", |input| &program.predicate(input.predicate).name);
         Schema {
             tick: program.clock.tick,
+            zone: program.zone.clone(),
+            ticks: tick_of(program.start).unwrap_or(i64::MIN)
+                ..=tick_of(program.horizon).unwrap_or(i64::MAX),
+            defers_values: columns.any(|column| column.content == Content::Time),
+            table_option: format!("`--data {table}=FILE`"),
             predicates: program.predicates.clone(),
             ids: ids.collect(),
             declared,
             unused: BTreeMap::new(),
+            rounded: BTreeSet::new(),
+            warnings: Vec::new(),
         }
     }
 
@@ -109,6 +134,24 @@ impl Schema {
             .label(span, format!("{declared} is declared here"))
             .help("change the fact, or the declaration; `\"7\"` is text and `7` a number")),
             None => Ok(Some(id)),
+        }
+    }
+
+    /// Warns that an argument of a fact was rounded, unless that is known of its column.
+    pub(super) fn note_rounding(
+        &mut self,
+        predicate: PredicateId,
+        index: usize,
+        number: Number,
+        place: impl FnOnce() -> DataPlace,
+    ) {
+        if self.rounded.insert((predicate, index)) {
+            let name = &self.predicates[predicate.index()].name;
+            self.warnings.push(rounded(
+                &format!("argument {} of `{name}`", index + 1),
+                number,
+                place(),
+            ));
         }
     }
 

@@ -69,7 +69,7 @@ impl Changes for List {
         for_each_change(&self.shown, changes, dictionary, |rank, row, effect| {
             let predicate = self.shown.predicates[rank].name.clone();
             let fact = Fact {
-                time,
+                time: self.shown.clock.number(time),
                 timestamp: timestamp.clone(),
                 predicate,
                 args: dictionary.values(row),

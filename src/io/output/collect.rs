@@ -75,7 +75,12 @@ impl Answers for FactList {
         for_each_sorted(&self.shown, batches, dictionary, |rank, row| {
             let predicate = self.shown.predicates[rank].name.clone();
             let args = dictionary.values(row);
-            self.facts.push(Fact { time, timestamp: timestamp.clone(), predicate, args });
+            self.facts.push(Fact {
+                time: self.shown.clock.number(time),
+                timestamp: timestamp.clone(),
+                predicate,
+                args,
+            });
         });
         Ok(())
     }

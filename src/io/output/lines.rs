@@ -75,7 +75,9 @@ impl Lines {
     fn write_time(&self, time: Time, out: &mut Vec<u8>) {
         match self.shown.timestamp(time) {
             Some(timestamp) => out.extend_from_slice(timestamp.as_bytes()),
-            None => out.extend_from_slice(itoa::Buffer::new().format(time).as_bytes()),
+            None => out.extend_from_slice(
+                itoa::Buffer::new().format(self.shown.clock.number(time)).as_bytes(),
+            ),
         }
     }
 

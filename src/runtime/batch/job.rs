@@ -13,7 +13,9 @@ use crate::compiler::program::Program;
 use crate::compiler::rewrite::{Timeline, rewrite};
 use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::Progress;
-use crate::io::input::{Data, Loader, feeds};
+use crate::io::input::{
+    Data, Loader, before_start, feeds, settle, unfed_inputs, unix_time_without_tick,
+};
 use crate::io::output::{Collector, Shown};
 use crate::runtime::{Options, describe, past_horizon, stray_stops};
 
@@ -50,7 +52,7 @@ impl<'a> Job<'a> {
         purpose: Purpose,
         progress: &Arc<Progress>,
     ) -> Result<Job<'a>, Error> {
-        let mut program = Program::clone(&checked.program);
+        let mut program = options.program(checked)?;
         let mut feeds =
             feeds(&program, &checked.folder, data).map_err(|error| checked.error(error))?;
         // What a target refuses can depend on the values, so then `check` reads the tables too.
@@ -68,7 +70,7 @@ impl<'a> Job<'a> {
             .iter()
             .for_each(|feed| loader.load(feed, options.habits(), options.thread_count(), progress));
         let loading = started.elapsed();
-        let Loader { schema, dictionary, collected, diagnostics } = loader;
+        let Loader { schema, mut dictionary, collected, diagnostics } = loader;
         let mut diagnostics = checked.warnings_only(diagnostics)?;
         diagnostics.extend(schema.unused(true).map(|(_, warning)| warning));
         (program.predicates, program.clock.origin) = (schema.predicates, collected.origin());
@@ -76,7 +78,7 @@ impl<'a> Job<'a> {
         let has_unread_tables = skips_tables
             && program.inputs.iter().any(|input| input.file.is_some())
             && data.is_empty();
-        let stated = match options.stated_horizon(&program) {
+        let stated = match program.stated_horizon() {
             Err(_)
                 if purpose == Purpose::Check
                     && program.clock.tick.is_some()
@@ -92,7 +94,17 @@ impl<'a> Job<'a> {
             || purpose == Purpose::Answers
             || program.facts.iter().any(|fact| fact.time.is_some());
         let given = Given { predicates: collected.predicates().collect(), is_complete };
-        let mut facts = collected.into_facts(program.clock);
+        let (mut facts, early) = collected.into_facts(program.clock);
+        if schema.defers_values {
+            facts.translate(|id| settle(id, program.clock, &mut dictionary));
+        }
+        if purpose == Purpose::Answers {
+            diagnostics.extend(unfed_inputs(&program, &feeds, |id| given.predicates.contains(&id)));
+        }
+        let first = facts.batches_from(0).filter_map(|batch| batch.time).take(1);
+        let first = first.chain(facts.lasting_from(0).map(|lasting| lasting.time).take(1)).min();
+        diagnostics.extend(first.and_then(|first| unix_time_without_tick(first, program.clock)));
+        diagnostics.extend(before_start(early, program.clock));
         diagnostics.extend(stray_stops(facts.stray_stops()));
         diagnostics.extend(past_horizon(facts.cut(horizon), &program.clock.name(horizon)));
 
@@ -114,20 +126,20 @@ impl<'a> Job<'a> {
             || program.shown.clone(),
             |question| vec![question.head[0].atom.predicate],
         );
-        let times =
-            match options.only_at(program.clock)?.or(program.question.as_ref().map(|_| horizon)) {
-                Some(at) if at > horizon => {
-                    let message = format!(
-                        "`--at` is past the end of the timeline, which is {}",
-                        program.clock.name(horizon)
-                    );
-                    return Err(Diagnostic::new(codes::USAGE, message)
-                        .help("make the timeline longer with `--horizon`")
-                        .into());
-                }
-                Some(at) => at..=at,
-                None => 0..=horizon,
-            };
+        let times = match options.only_at(&program)?.or(program.question.as_ref().map(|_| horizon))
+        {
+            Some(at) if at > horizon => {
+                let message = format!(
+                    "`--at` is past the end of the timeline, which is {}",
+                    program.clock.name(horizon)
+                );
+                return Err(Diagnostic::new(codes::USAGE, message)
+                    .help("make the timeline longer with `--horizon`")
+                    .into());
+            }
+            Some(at) => at..=at,
+            None => 0..=horizon,
+        };
         let problem = Problem::new(RuleSet::default(), facts, dictionary, horizon);
         let mut job = Job {
             checked,

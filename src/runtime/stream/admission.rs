@@ -1,14 +1,15 @@
 //! Which programs can be streamed, and how.
 
 use elarsc_lower::TimeEncoding;
-use elarsc_rules::Chase;
+use elarsc_rules::{Chase, Time};
 
 use crate::compiler::analysis::{Report, allow_restricted};
 use crate::compiler::program::Program;
-use crate::diagnostics::{Diagnostic, codes};
+use crate::diagnostics::{Diagnostic, codes, count};
 use crate::runtime::{Options, backend};
 
-/// Whether the program can run as the options say, and a warning if its memory may grow for ever.
+/// Whether the program can run as the options say, and a warning if its memory may grow for ever or its
+/// history is too short.
 pub(super) fn admit(
     program: &Program,
     report: &Report,
@@ -19,8 +20,8 @@ pub(super) fn admit(
     if options.chase == Chase::Restricted {
         allow_restricted(program)?;
     }
-    if options.history.is_some() {
-        return Ok(None);
+    if let Some(length) = options.history {
+        return Ok(short_history(report, length.get()));
     }
     let with_history = "pass `--history L` to compute each time point anew from the last L";
     if !is_built_in
@@ -48,4 +49,19 @@ pub(super) fn admit(
         .label(rule, "in this rule")
         .help("put a window on it, as in `[100] @T p(X)`")
     }))
+}
+
+fn short_history(report: &Report, length: Time) -> Option<Diagnostic> {
+    let lookback = report.lookback.filter(|&lookback| lookback >= length)?;
+    let (_, literal) = report.timing.furthest?;
+    let message =
+        format!("`--history` keeps {}, and a rule reads more", count(length, "time point"));
+    Some(
+        Diagnostic::new(codes::SHORT_HISTORY, message)
+            .label(
+                literal,
+                format!("this reaches back {lookback}, and will see only a part of that"),
+            )
+            .help(format!("pass `--history {}` or more", lookback + 1)),
+    )
 }

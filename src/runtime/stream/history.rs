@@ -171,7 +171,11 @@ impl History {
             return execution.run(answers).map(drop);
         };
         let time = *request.times.start();
-        stepper.restart(std::mem::take(&mut problem.dictionary), timeline.first, &request);
+        stepper.restart(
+            std::mem::take(&mut problem.dictionary),
+            self.program.clock.number(timeline.first),
+            &request,
+        );
         stepper.run(&problem.facts, time.saturating_sub(*warm_up)..time + 1, answers)
     }
 
@@ -187,7 +191,7 @@ impl History {
             .rules
             .iter_mut()
             .filter_map(|rule| rule.skolem.as_mut())
-            .for_each(|skolem| skolem.time_offset = timeline.first);
+            .for_each(|skolem| skolem.time_offset = program.clock.number(timeline.first));
 
         let timeless = input.stored.batches().take_while(|batch| batch.time.is_none());
         let stored = input

@@ -9,13 +9,13 @@ mod premises;
 
 use std::sync::Arc;
 
-use elarsc_rules::{Answers, Dictionary, Failure, MAX_TIME, PredicateId, Span, Time};
+use elarsc_rules::{Answers, Dictionary, Extent, Failure, Id, MAX_TIME, PredicateId, Span, Time};
 
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
 use crate::compiler::program::{Clock, Point, Program};
 use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
-use crate::io::input::{Collected, Entry, Feed, Loader, Schema};
+use crate::io::input::{Collected, Entry, Feed, Loader, Schema, before_start, settle};
 use crate::io::output::Shown;
 use crate::runtime::{Options, backend, describe, past_horizon, stray_stops};
 use driver::Driver;
@@ -41,7 +41,7 @@ enum Phase {
 pub(crate) struct Stream {
     pub checked: Checked,
     options: Options,
-    program: Program,
+    pub program: Program,
     terminates: bool,
     pub schema: Schema,
     phase: Phase,
@@ -54,6 +54,7 @@ pub(crate) struct Stream {
     /// The time points before this have been answered.
     answered: Time,
     pub facts: u64,
+    facts_before_start: usize,
     facts_past_horizon: usize,
 }
 
@@ -64,15 +65,15 @@ impl Stream {
         stored: &[Feed],
         options: &Options,
     ) -> Result<(Stream, Vec<Diagnostic>), Error> {
-        let program = Program::clone(&checked.program);
+        let program = options.program(checked)?;
         let mut loader = Loader::new(&program);
         stored.iter().for_each(|feed| {
             loader.load(feed, options.habits(), options.thread_count(), &Arc::default())
         });
         let Loader { schema, dictionary, collected, diagnostics } = loader;
         let diagnostics = checked.warnings_only(diagnostics)?;
-        let stated = options
-            .stated_horizon(&program)
+        let stated = program
+            .stated_horizon()
             .or_else(|error| if program.clock.tick.is_some() { Ok(None) } else { Err(error) })?;
         let given = Given { predicates: collected.predicates().collect(), is_complete: false };
         let report = analysis::analyse(&program, &given, stated, stated, false);
@@ -81,6 +82,7 @@ impl Stream {
             admission::admit(&program, &report, options, stated.is_some())
                 .map_err(|error| checked.error(error))?,
         );
+        let arrived = Collected::starting_at(program.start);
         let stream = Stream {
             checked: checked.clone(),
             options: options.clone(),
@@ -90,7 +92,7 @@ impl Stream {
             phase: Phase::Waiting(Box::new(Waiting {
                 dictionary,
                 stored: collected,
-                arrived: Collected::default(),
+                arrived,
                 latest: (None, None),
             })),
             input: Pending::default(),
@@ -99,6 +101,7 @@ impl Stream {
             closing: 0,
             answered: 0,
             facts: 0,
+            facts_before_start: 0,
             facts_past_horizon: 0,
         };
         Ok((stream, warnings))
@@ -109,6 +112,20 @@ impl Stream {
         match &mut self.phase {
             Phase::Waiting(waiting) => &mut waiting.dictionary,
             Phase::Running(driver) => driver.dictionary(),
+        }
+    }
+
+    /// Moves a reader's ids to the dictionary for input.
+    #[inline]
+    pub fn adopt(&mut self, ids: &mut [Id], from: &Dictionary) {
+        let is_final = self.schema.defers_values && matches!(self.phase, Phase::Running(_));
+        let clock = self.program.clock;
+        let dictionary = self.dictionary();
+        for id in ids {
+            *id = dictionary.adopt(*id, from);
+            if is_final {
+                *id = settle(*id, clock, dictionary);
+            }
         }
     }
 
@@ -132,6 +149,9 @@ impl Stream {
     #[inline]
     pub fn add(&mut self, entry: Entry<'_>) -> Result<(), String> {
         let Entry { point, extent, predicate, .. } = entry;
+        if self.program.start.is_some() && self.add_before_start(entry) {
+            return Ok(());
+        }
         let lateness = self.options.lateness;
         match (&mut self.phase, point) {
             (Phase::Waiting(waiting), _) => {
@@ -158,8 +178,9 @@ impl Stream {
                 }
                 waiting.arrived.add(entry);
                 let (index, tick) = waiting.latest;
-                let stamped = tick.and_then(|tick| self.clock().time(Point::Tick(tick)));
-                self.closing = index.max(stamped).unwrap_or(0).saturating_sub(lateness);
+                let latest = index.map(Point::Index).into_iter().chain(tick.map(Point::Tick));
+                let latest = latest.filter_map(|point| self.clock().time(point)).max();
+                self.closing = latest.unwrap_or(0).saturating_sub(lateness);
             }
             (Phase::Running(_), None) => {
                 return late(
@@ -196,6 +217,22 @@ impl Stream {
         }
         self.facts += u64::from(predicate.is_some());
         Ok(())
+    }
+
+    /// Deals with an entry if it is before the stated start, unless it lasts and so comes too late.
+    fn add_before_start(&mut self, entry: Entry<'_>) -> bool {
+        let clock = self.clock();
+        let Some(point) = entry.point.filter(|&point| clock.time(point).is_none()) else {
+            return false;
+        };
+        let may_reach_start = matches!(entry.extent, Some(Extent::Onwards | Extent::Ends))
+            || clock.time(point.end_of(entry.extent)).is_some();
+        match &mut self.phase {
+            Phase::Waiting(waiting) if may_reach_start => waiting.arrived.add(entry),
+            Phase::Running(_) if may_reach_start => return false,
+            _ => self.facts_before_start += usize::from(entry.predicate.is_some()),
+        }
+        true
     }
 
     /// The input has ended, which closes every time point up to the horizon or the last that was named.
@@ -235,6 +272,10 @@ impl Stream {
         past_horizon(self.facts_past_horizon, &self.program.clock.name(self.horizon?))
     }
 
+    pub fn left_out_before_start(&self) -> Option<Diagnostic> {
+        before_start(self.facts_before_start, self.clock())
+    }
+
     /// The warning for `-` lines that ended nothing.
     pub fn stray_stops(&self) -> Option<Diagnostic> {
         let Phase::Running(driver) = &self.phase else { return None };
@@ -270,11 +311,16 @@ impl Stream {
         let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
         self.program.clock = clock;
         self.program.predicates = self.schema.predicates.clone();
-        self.horizon = self.options.stated_horizon(&self.program)?;
+        self.horizon = self.program.stated_horizon()?;
         let mut collected = std::mem::take(&mut waiting.stored);
         collected.append(std::mem::take(&mut waiting.arrived));
         self.last = collected.last(clock);
-        self.input.stored = collected.into_facts(clock);
+        let (mut stored, early) = collected.into_facts(clock);
+        if self.schema.defers_values {
+            stored.translate(|id| settle(id, clock, &mut waiting.dictionary));
+        }
+        self.input.stored = stored;
+        self.facts_before_start += early;
         self.facts_past_horizon += self.horizon.map_or(0, |horizon| self.input.stored.cut(horizon));
 
         let premises = Premises {
@@ -284,7 +330,7 @@ impl Stream {
             horizon: self.horizon,
             terminates: self.terminates,
         };
-        let at = self.options.only_at(clock)?;
+        let at = self.options.only_at(&self.program)?;
         let dictionary = std::mem::take(&mut waiting.dictionary);
         let driver: Result<Box<dyn Driver>, Failure> = match self.options.history {
             Some(length) => History::new(&premises, length.get(), at, dictionary)

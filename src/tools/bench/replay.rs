@@ -58,10 +58,10 @@ impl<'a> Replay<'a> {
         mut given: Vec<Data>,
     ) -> Result<Replay<'a>, Diagnostic> {
         let program = lasting_path(&Data::file(program));
-        for Feed { data, table } in
+        for Feed { data, tables, .. } in
             feeds(&checked.program, &checked.folder, &given)?.split_off(given.len())
         {
-            let Some(table) = table else { continue };
+            let Some(table) = tables.first() else { continue };
             // The copy of a program lies in another folder than its tables.
             let is_found =
                 program.is_some() || table.file.as_ref().is_some_and(|file| file.is_absolute());

@@ -14,7 +14,7 @@ use elarsc_rules::{PredicateId, dependencies};
 
 use crate::compiler::rewrite::{Timeline, lean_rules};
 use crate::diagnostics::{Diagnostic, Error, codes, nearest};
-use crate::io::input::{Entry, Habits, Lines, Pace, Reader, Record, Schema};
+use crate::io::input::{Entry, Lines, Pace, Reader, Record, Schema};
 use crate::runtime::batch::Job;
 use matcher::Matcher;
 use model::{Ground, Model};
@@ -80,7 +80,7 @@ fn read_goal(job: &Job<'_>, fact: &str, model: &mut Model) -> Result<Ground, Dia
     let mut record = Record::default();
     let usage = |message: String| Diagnostic::new(codes::USAGE, message);
     let example = "write one fact as the output does, such as '@5 warn(b1)'";
-    let read = Reader::new(lines, None, Habits::default(), Pace::Live).read(
+    let read = Reader::of_facts(lines, Pace::Live).read(
         &mut schema,
         model.dictionary.get_mut(),
         &mut record,

@@ -1,32 +1,11 @@
 //! Splits a row into cells. The `csv` crate does not tell where a cell stands, which errors need.
 
-use std::borrow::Cow;
-use std::ops::Range;
+use super::row::{Cell, Form};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Quoting {
-    None,
-    Quoted,
-    /// Its closing quote is missing, or something follows it.
-    Broken,
-    JsonString,
-    /// A JSON number or boolean.
-    JsonLiteral,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Cell<'a> {
-    /// Without its quotes, or else without the spaces around it.
-    pub text: Cow<'a, str>,
-    pub range: Range<usize>,
-    pub quoting: Quoting,
-}
-
-impl Cell<'_> {
-    pub fn is_empty(&self) -> bool {
-        self.text.trim().is_empty()
-    }
-}
+/// A space stands for any run of white space.
+pub(super) const BLANKS: char = ' ';
+/// In the order in which they are preferred, since a comma may also be a decimal mark.
+pub(super) const DELIMITERS: [char; 4] = ['\t', ';', '|', ','];
 
 /// Whether the row ends inside quotes, and so goes on in the next line.
 pub(super) fn is_open(row: &str, delimiter: Option<char>) -> bool {
@@ -50,27 +29,35 @@ fn closing_quote(row: &str, opening: usize) -> Option<usize> {
 
 /// Only a quote at its start quotes a cell, so `5" pipe` needs none.
 pub(super) fn split(row: &str, delimiter: Option<char>) -> Vec<Cell<'_>> {
-    let is_padding = |letter: char| letter.is_whitespace() && Some(letter) != delimiter;
-    let mut cells = Vec::new();
+    let is_padding =
+        |letter: char| letter.is_whitespace() && (Some(letter) != delimiter || letter == BLANKS);
+    let row = if delimiter == Some(BLANKS) { row.trim_end() } else { row };
+    let mut cells = Vec::with_capacity(8);
     let mut next = Some(0);
     while let Some(from) = next {
         let start = row.len() - row[from..].trim_start_matches(is_padding).len();
         let closing = row[start..].starts_with('"').then(|| closing_quote(row, start));
         let after_quotes = closing.map_or(start, |closing| closing.unwrap_or(row.len()));
         let stop = delimiter
-            .and_then(|delimiter| row[after_quotes..].find(delimiter))
+            .and_then(|delimiter| match delimiter {
+                BLANKS => row[after_quotes..].find([' ', '\t']),
+                _ => row[after_quotes..].find(delimiter),
+            })
             .map(|length| after_quotes + length);
         let range = start..start + row[start..stop.unwrap_or(row.len())].trim_end().len();
         cells.push(match closing {
             Some(Some(closing)) if closing + 1 == range.end => Cell {
-                text: row[start + 1..closing].replace("\"\"", "\"").into(),
+                text: match &row[start + 1..closing] {
+                    text if text.contains('"') => text.replace("\"\"", "\"").into(),
+                    text => text.into(),
+                },
                 range,
-                quoting: Quoting::Quoted,
+                form: Form::Quoted,
             },
             _ => Cell {
                 text: row[range.clone()].into(),
                 range,
-                quoting: if closing.is_some() { Quoting::Broken } else { Quoting::None },
+                form: if closing.is_some() { Form::Broken } else { Form::Bare },
             },
         });
         next = stop.map(|stop| stop + 1);

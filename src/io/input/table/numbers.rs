@@ -2,17 +2,15 @@
 
 use elarsc_rules::{Number, NumberError};
 
-use super::habits::Unreadable;
-use super::{Decimal, Habits};
+use crate::io::input::habits::Unreadable;
+use crate::io::input::{Decimal, Habits, rounded};
 
-const NO_NUMBER: Unreadable = Unreadable::bad(
+pub(super) const NO_NUMBER: Unreadable = Unreadable::bad(
     "a number is expected",
     "leave a cell empty if its value is missing; to read text as well, remove `: number`",
 );
-const TOO_LONG: Unreadable = Unreadable::bad(
-    "a number has at most 28 digits",
-    "round it, or declare the column as `: text`",
-);
+const TOO_LONG: Unreadable =
+    Unreadable::bad(rounded::TOO_LONG, "use a larger unit, or declare the column as `: text`");
 const OTHER_MARK: Unreadable = Unreadable::bad(
     "this number has another decimal mark than the table",
     "use one mark throughout; `--decimal point` or `--decimal comma` says which",
@@ -22,10 +20,21 @@ const EITHER_MARK: Unreadable = Unreadable::ambiguous(
     "pass `--decimal comma` for the first, or `--decimal point` for the second",
 );
 
-pub(super) fn parse(text: &str, habits: &mut Habits) -> Result<Number, Unreadable> {
+/// A number, and whether it had to be rounded.
+pub(super) type Read = (Number, bool);
+
+pub(super) fn parse(text: &str, habits: &mut Habits) -> Result<Read, Unreadable> {
+    let is_point_known = habits.decimal == Some(Decimal::Point);
+    if text
+        .bytes()
+        .all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && is_point_known)
+        && let Ok(number) = Number::parse_rounding(text)
+    {
+        return Ok(number);
+    }
     let [point, comma] =
         [['.', ','], [',', '.']].map(|[decimal, thousands]| read(text, decimal, thousands));
-    let is_possible = |reading: Result<Number, NumberError>| reading != Err(NumberError::Malformed);
+    let is_possible = |reading: Result<Read, NumberError>| reading != Err(NumberError::Malformed);
     let mark = match (is_possible(point), is_possible(comma), habits.decimal) {
         (false, false, _) => return Err(NO_NUMBER),
         (true, true, _) if point == comma => Decimal::Point,
@@ -46,12 +55,12 @@ pub(super) fn parse(text: &str, habits: &mut Habits) -> Result<Number, Unreadabl
     if mark == Decimal::Point { point } else { comma }.map_err(|_| TOO_LONG)
 }
 
-fn read(text: &str, decimal: char, thousands: char) -> Result<Number, NumberError> {
+fn read(text: &str, decimal: char, thousands: char) -> Result<Read, NumberError> {
     if text
         .bytes()
         .all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && decimal == '.')
     {
-        return text.parse();
+        return Number::parse_rounding(text);
     }
     let (sign, unsigned) = text
         .strip_prefix(['-', '−'])
@@ -70,7 +79,49 @@ fn read(text: &str, decimal: char, thousands: char) -> Result<Number, NumberErro
     {
         return Err(NumberError::Malformed);
     }
-    format!("{sign}{}{}", groups.concat(), rest.replacen(decimal, ".", 1)).parse()
+    Number::parse_rounding(&format!("{sign}{}{}", groups.concat(), rest.replacen(decimal, ".", 1)))
+}
+
+/// Whether a cell of a number column says that there is no value.
+#[inline]
+pub(super) fn is_missing(text: &str) -> bool {
+    const WORDS: [&str; 10] =
+        ["nan", "na", "n/a", "#n/a", "none", "null", "unknown", "unavailable", "inf", "infinity"];
+    let word = text.strip_prefix(['-', '+']).unwrap_or(text);
+    !word.starts_with(|first: char| first.is_ascii_digit())
+        && (text == "-" || WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
+}
+
+/// A cell such as `41.5 °C` as its number and its unit. Without a unit, the second is empty.
+pub(super) fn split_unit(text: &str) -> (&str, &str) {
+    const LONGEST_UNIT: usize = 24;
+    let is_exponent = |at: usize| {
+        let rest = text[at + 1..].strip_prefix(['+', '-']).unwrap_or(&text[at + 1..]);
+        rest.starts_with(|first: char| first.is_ascii_digit())
+    };
+    let start = text.char_indices().find(|&(at, letter)| match letter {
+        '0'..='9' | '.' => false,
+        'e' | 'E' => !is_exponent(at),
+        '/' => text[..at].ends_with(' '),
+        _ => letter.is_alphabetic() || "°%‰€$£¥℃℉".contains(letter),
+    });
+    let Some((start @ 1.., _)) = start else { return (text, "") };
+    let (number, unit) = text.split_at(start);
+    // A digit is a power, as in `m3` and `s-1`, or follows a slash; so `1h30` and `0x1F` have no unit.
+    let (above, _) = unit.split_once('/').unwrap_or((unit, ""));
+    let is_power = |digits: &str| matches!(digits, "" | "1" | "2" | "3");
+    let has_only_powers = above.split(|letter: char| !letter.is_ascii_digit()).all(is_power)
+        && !above.split(' ').any(|word| word.starts_with(|first: char| first.is_ascii_digit()));
+    let is_unit = has_only_powers
+        && unit.len() <= LONGEST_UNIT
+        && unit.split_whitespace().count() <= 2
+        && !(number == "0" && unit.starts_with(['x', 'X']));
+    if is_unit { (number.trim_end(), unit) } else { (text, "") }
+}
+
+/// Whether it is a number in some table, with or without a unit.
+pub(super) fn is_number(text: &str) -> bool {
+    parse(split_unit(text).0, &mut Habits::default()) != Err(NO_NUMBER)
 }
 
 /// What a cell is in a column without a type.
@@ -103,7 +154,9 @@ pub(super) fn look(text: &str, allows_decimal_comma: bool) -> Look {
         && exponent.is_none_or(is_plain_exponent)
         && (!has_comma || allows_decimal_comma);
     let could_be_number = || {
-        !has_leading_zero && [read(text, '.', ','), read(text, ',', '.')].iter().any(Result::is_ok)
+        !has_leading_zero
+            && !text.starts_with(char::is_alphabetic)
+            && [read(text, '.', ','), read(text, ',', '.')].iter().any(Result::is_ok)
     };
     Look { is_number, is_doubtful: if is_number { has_comma } else { could_be_number() } }
 }

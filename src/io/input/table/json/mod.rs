@@ -1,0 +1,7 @@
+//! JSON objects as rows.
+
+mod parts;
+mod picker;
+
+pub(super) use parts::{is_object, leaves, split_topic};
+pub(super) use picker::{Picker, TOPIC};

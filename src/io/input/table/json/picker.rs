@@ -1,0 +1,200 @@
+//! Picks the wanted columns out of JSON objects, by key or by path.
+
+use std::ops::Range;
+
+use super::parts::{MAX_DEPTH, Step, cell_at, for_each_part, mended, range_in, split_topic};
+use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::table::row::{Cell, Form, Row, is_same_name};
+
+/// The column of the text before a line's `{`.
+pub const TOPIC: &str = "topic";
+
+/// How well a value's place fits a column's name. The best counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    SimilarPath,
+    SimilarKey,
+    ExactPath,
+    ExactKey,
+}
+
+/// A column whose name has been followed this far.
+#[derive(Clone, Copy)]
+struct Trail {
+    column: usize,
+    followed: usize,
+    is_exact: bool,
+}
+
+pub struct Picker {
+    names: Vec<String>,
+    /// For each column, the best fit in any row so far.
+    best: Vec<Option<Fit>>,
+    /// For each column, the best fit in this row.
+    found: Vec<Option<(Fit, Range<usize>)>>,
+    /// The trails into each value that is being read, outermost first.
+    trails: Vec<Trail>,
+    /// The first object, and its line.
+    pub first: Option<(String, u64)>,
+}
+
+impl Picker {
+    pub fn new(names: Vec<String>) -> Picker {
+        Picker {
+            best: vec![None; names.len()],
+            found: vec![None; names.len()],
+            trails: Vec::new(),
+            first: None,
+            names,
+        }
+    }
+
+    /// The columns that no object has had.
+    pub fn unseen(&self) -> Vec<usize> {
+        (0..self.best.len()).filter(|&column| self.best[column].is_none()).collect()
+    }
+
+    #[inline]
+    pub fn pick<'a>(&mut self, row: &Row<'a>) -> Result<Vec<Cell<'a>>, Diagnostic> {
+        let text = row.text;
+        let (topic, json) = split_topic(text);
+        if !json.starts_with('{') {
+            return Err(not_an_object(row, 0..text.len(), "expected `{`"));
+        }
+        if self.find(text, topic.len()).is_err() {
+            let error = self.find(&mended(text), topic.len());
+            error.map_err(|error| syntax_error(row, topic.len(), &error))?;
+        }
+        self.first.get_or_insert_with(|| (text.to_owned(), row.line));
+        let topic = topic.trim();
+        let mut cells = Vec::with_capacity(self.names.len());
+        for (column, name) in self.names.iter().enumerate() {
+            let found = self.found[column].take();
+            if !topic.is_empty() && name.eq_ignore_ascii_case(TOPIC) {
+                self.best[column] = Some(Fit::ExactKey);
+                cells.push(Cell {
+                    text: topic.into(),
+                    range: range_in(text, topic),
+                    form: Form::String,
+                });
+                continue;
+            }
+            let Some((fit, range)) = found else {
+                cells.push(Cell::absent(0..text.len()));
+                continue;
+            };
+            self.best[column] = self.best[column].max(Some(fit));
+            cells.push(
+                cell_at(text, range).map_err(|(range, label)| no_value(row, name, range, label))?,
+            );
+        }
+        Ok(cells)
+    }
+
+    fn find(&mut self, text: &str, start: usize) -> serde_json::Result<()> {
+        self.found.fill(None);
+        self.trails.clear();
+        self.trails.extend((0..self.names.len()).map(|column| Trail {
+            column,
+            followed: 0,
+            is_exact: true,
+        }));
+        self.follow(text, &text[start..], 0, 0)
+    }
+
+    /// Follows the trails from `first` on into an object or an array.
+    fn follow(
+        &mut self,
+        text: &str,
+        json: &str,
+        first: usize,
+        depth: usize,
+    ) -> serde_json::Result<()> {
+        let end = self.trails.len();
+        let mut outcome = Ok(());
+        for_each_part(json, |step, part| {
+            for at in first..end {
+                let Some(trail) = self.stepped(self.trails[at], step) else { continue };
+                if trail.followed < self.names[trail.column].len() {
+                    self.trails.push(trail);
+                    continue;
+                }
+                let fit = match (trail.is_exact, depth) {
+                    (true, 0) => Fit::ExactKey,
+                    (true, _) => Fit::ExactPath,
+                    (false, 0) => Fit::SimilarKey,
+                    (false, _) => Fit::SimilarPath,
+                };
+                let found = &mut self.found[trail.column];
+                if found.as_ref().is_none_or(|(earlier, _)| fit >= *earlier) {
+                    *found = Some((fit, range_in(text, part)));
+                }
+            }
+            if self.trails.len() > end
+                && part.starts_with(['{', '['])
+                && depth < MAX_DEPTH
+                && outcome.is_ok()
+            {
+                outcome = self.follow(text, part, end, depth + 1);
+            }
+            self.trails.truncate(end);
+        })?;
+        outcome
+    }
+
+    /// The trail after a step, if the step is the next in its name. A key may itself have dots.
+    #[inline]
+    fn stepped(&self, trail: Trail, step: Step<'_>) -> Option<Trail> {
+        let name = &self.names[trail.column];
+        let rest = &name[trail.followed..];
+        let with_rest = |rest: &str, is_exact: bool| {
+            let ends_step = rest.is_empty() || rest.starts_with(['.', '[']);
+            ends_step.then_some(Trail { followed: name.len() - rest.len(), is_exact, ..trail })
+        };
+        let key = match step {
+            Step::Key(key) => key,
+            Step::Index(index) => {
+                let (digits, rest) = rest.strip_prefix('[')?.split_once(']')?;
+                return with_rest(rest, trail.is_exact).filter(|_| digits.parse() == Ok(index));
+            }
+        };
+        let rest = if trail.followed == 0 { rest } else { rest.strip_prefix('.')? };
+        let exact = rest.strip_prefix(key).and_then(|rest| with_rest(rest, trail.is_exact));
+        if exact.is_some() || self.best[trail.column] >= Some(Fit::ExactPath) {
+            return exact;
+        }
+        let mut ends = rest.match_indices(['.', '[']).map(|(at, _)| at).chain([rest.len()]);
+        with_rest(&rest[ends.find(|&end| is_same_name(key, &rest[..end]))?..], false)
+    }
+}
+
+fn not_an_object(row: &Row<'_>, range: Range<usize>, label: &str) -> Diagnostic {
+    Diagnostic::new(codes::BAD_FACT, "this line is not a JSON object")
+        .label(row.place(range), label)
+        .help("put one whole object on each line, or all of them in one array")
+}
+
+#[cold]
+fn syntax_error(row: &Row<'_>, start: usize, error: &serde_json::Error) -> Diagnostic {
+    let lines = row.text[start..].split_inclusive('\n').take(error.line().saturating_sub(1));
+    let at = start + lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
+    not_an_object(row, at..at + 1, error.to_string().split(" at line").next().unwrap_or_default())
+}
+
+#[cold]
+fn no_value(row: &Row<'_>, name: &str, range: Range<usize>, label: &str) -> Diagnostic {
+    let mut inner = None;
+    // A string or a word has no parts.
+    _ = for_each_part(&row.text[range.clone()], |step, _| {
+        inner.get_or_insert(match step {
+            Step::Key(key) => format!("{name}.{key}"),
+            Step::Index(index) => format!("{name}[{index}]"),
+        });
+    });
+    let help = inner.map_or("write it as JSON does, or leave the column out".to_owned(), |path| {
+        format!("name a value inside it by its path, such as {path:?}")
+    });
+    Diagnostic::new(codes::BAD_CELL, format!("`{name}` is no plain value"))
+        .label(row.place(range), label)
+        .help(help)
+}

@@ -1,0 +1,79 @@
+//! The shapes of files that users of other tools have reported. In each folder, `sh cmd` must print
+//! `expected`, with the exit code and the words on standard error that its comments give.
+
+use std::fs;
+
+use crate::folder::Folder;
+
+struct Case {
+    name: String,
+    command: String,
+    script: String,
+    expected: String,
+}
+
+fn cases() -> Vec<Case> {
+    let case = |entry: std::io::Result<fs::DirEntry>| {
+        let path = entry.unwrap().path();
+        let script = fs::read_to_string(path.join("cmd")).unwrap();
+        Case {
+            name: path.file_name().unwrap().to_str().unwrap().to_owned(),
+            command: script.lines().last().unwrap().to_owned(),
+            script,
+            expected: fs::read_to_string(path.join("expected")).unwrap(),
+        }
+    };
+    let cases: Vec<Case> = fs::read_dir("tests/cases/tables").unwrap().map(case).collect();
+    assert!(cases.len() > 40);
+    cases
+}
+
+impl Case {
+    fn check(&self, command: &str) {
+        let ran = Folder::new().run(&format!("cd cases/tables/{} && {command}", self.name));
+        let comments = |start: &'static str| {
+            self.script.lines().filter_map(move |line| line.strip_prefix(start))
+        };
+        let code: i32 = comments("# exit ").next().unwrap().parse().unwrap();
+        let outcome = (ran.code, &ran.stdout);
+        assert_eq!(outcome, (code, &self.expected), "{}: {command}\n{}", self.name, ran.stderr);
+        ran.says(&comments("# stderr mentions: ").collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn each_case_gives_what_it_says() {
+    cases().iter().for_each(|case| case.check(&case.command));
+}
+
+#[test]
+fn each_case_gives_the_same_from_a_file_and_on_standard_input() {
+    for case in cases() {
+        let other = match case.command.strip_suffix("=- < d.txt") {
+            Some(start) => format!("{}=d.txt", start.replace(" stream", "")),
+            None if case.command.contains("--max-jump") => {
+                case.command.replace("=- < d.txt", "=d.txt")
+            }
+            None => {
+                let options =
+                    case.command.replace("elarsc p.lars", "").replace("--data r=d.txt", "");
+                // Its rows are 54 years out of order.
+                let lateness = if case.name == "clock-reset-to-1970" { "20000d" } else { "0" };
+                format!(
+                    "elarsc stream p.lars --data r=- --strict --lateness {lateness} {options} < d.txt"
+                )
+            }
+        };
+        case.check(&other);
+    }
+}
+
+#[test]
+fn init_writes_a_program_that_runs_on_each_file() {
+    for case in cases() {
+        let folder = Folder::new();
+        let program = folder.output(&format!("elarsc init cases/tables/{}/d.txt", case.name));
+        let answers = folder.write("p.lars", &program).output("elarsc p.lars");
+        assert!(!answers.is_empty(), "{}:\n{program}", case.name);
+    }
+}
