@@ -77,3 +77,33 @@ fn init_writes_a_program_that_runs_on_each_file() {
         assert!(!answers.is_empty(), "{}:\n{program}", case.name);
     }
 }
+
+#[test]
+fn init_finds_the_tick_the_types_and_the_time() {
+    let late_surprise = format!("t,v\n{}14/01/2024,high\n", "01/02/2024,1\n".repeat(2000));
+    for (file, parts) in [
+        (
+            "Date,Time,id,Temp\n03/24/2024,10:00,007,1.5 °C\n03/24/2024,10:10,008,NaN\n03/24/2024,10:21,009,2 °C",
+            &["#tick 10min.", "(id: text, Temp: number) at (Date, Time) as \"%m/%d/%Y %H:%M\""][..],
+        ),
+        ("1709632800000;5\n1709632801000;6", &["#tick 1s.", "(2: number) at 1 as unix_ms"]),
+        (&late_surprise, &["(v: text) at t as \"%d/%m/%Y\""]),
+        (
+            "2024-03-05 10:00:00,123 INFO up\n2024-03-05 11:00:00,123 WARN a, b",
+            &["#tick 1h.", "matching"],
+        ),
+        ("a - [05/Mar/2024:10:00:00 +0000] GET 200", &["as \"%d/%b/%Y:%H:%M:%S %z\" matching"]),
+        (
+            "Mar  5 10:00:01 host up\nMar  5 10:00:05 host down, again",
+            &["(time: text, message: text)"],
+        ),
+        ("{\"now\":\"a\",\"x\\n\\\"y\":1}", &["(\"now\": text, \"x\\n\\\"y\": number)"]),
+    ] {
+        let folder = Folder::new();
+        let program = folder.write("my data.csv", file).output("elarsc init 'my data.csv'");
+        assert!(parts.iter().all(|part| program.contains(part)), "{program}");
+        assert!(!folder.write("p.lars", &program).output("elarsc p.lars").is_empty(), "{program}");
+    }
+    Folder::new().write("d", "\n").fails("elarsc init d", 1, &["no rows"]);
+    Folder::new().fails("elarsc init -", 2, &["save the table"]);
+}

@@ -48,12 +48,14 @@ fn comments_and_headers_in_them() {
         "#fields\tt\tv\n1\t5\n#close\tnow\n#fields\tt\tu\tv\n#types\ta\tb\tc\n2\t9\t6\n",
         "#,t,v\n#1,1,5\n#2,2,6\n",
         "t,v\n1,5\n\nv,extra,t\n6,x,2\n",
+        "TOA5,v\nt,v\n1,5\n2,6\n",
         "v over t\nt  v\n1  5\n2  6\n",
         "Logger\nt,v\ns,m\n1,5\nLogger\nt,v\ns,m\n2,6\n",
     ] {
         assert_gives(TIMED, table, BOTH, &[]);
     }
     assert_gives("#input r(color).", "color,n\n#fff,1\n# note\n", "@0 r(\"#fff\").", &[]);
+    assert_gives("#input r(a).", "a,b\nx,1\n# y,2\n", "@0 r(x).", &["taken for a comment"]);
     assert_gives("#input r(a).", "a,b\nx,y\n\nz,a\n", "@0 r(x). @0 r(z).", &[]);
     assert_refuses(TIMED, "id,t,v\n#1,1,5\n#2,2,high\n", &["d:3:6"]);
 }
@@ -61,6 +63,9 @@ fn comments_and_headers_in_them() {
 #[test]
 fn rows_of_units_are_told_from_bad_rows() {
     assert_gives(TIMED, "t,v\n[s],m3/h\n,Avg\n1,5\n2,6\n", BOTH, &[]);
+    for units in ["yyyy-mm-dd,1", "20d,14n", "ISO 8601,0.1 °C", "\"days since 1970-01-01\",m"] {
+        assert_gives(TIMED, &format!("t,v\n{units}\n1,5\n2,6\n"), BOTH, &[]);
+    }
     assert_gives("#input r(v: number).", "v\n[kg]\n5\n", "@0 r(5).", &[]);
     assert_gives("#input r(v) at t.", "t,v\nsoon,a\n1,b\n", "@1 r(b).", &["taken for units"]);
     assert_refuses(TIMED, "t,v\nsoon,5\n2,6\n", &["d:2:1"]);
@@ -107,6 +112,7 @@ fn a_refusal_shows_an_input_that_reads_the_file() {
         assert_refuses(TIMED, table, &["d:1:1", declaration]);
     }
     assert_refuses(TIMED, "{\"t\":1,\"v\":{\"x\":5}}", &["\"v.x\""]);
+    assert_refuses(TIMED, "{\"rows\":[{\"t\":1,\"v\":5}]}", &["jq -c '.rows[]'"]);
     let folder = Folder::with(TIMED);
     folder.write("d", "t,v\n").fails("elarsc p.lars --data d", 1, &["d:1:2", "--data r=FILE"]);
 }
@@ -145,11 +151,11 @@ fn a_json_array_may_be_longer_than_any_line() {
 #[test]
 fn one_log_feeds_several_predicates() {
     let folder = Folder::with(
-        r#"#input up(host) at t matching "^(?<t>\\d+) (?<host>\\w+) up".
+        r#"#input up(host) at t matching "^(?<t>\\d+) (?<host>\\w+) up$".
            #input load(1: number) at t matching "load=([\\d.]+)?.*@(?<t>\\d+)".
            #show up, load."#,
     );
-    folder.write("d", "1 a up\nnoise\nload=0.5 @2\n\nload= @3\n");
+    folder.write("d", "1 a up  \nnoise\nload=0.5 @2\n\nload= @3\n");
     for command in ["elarsc p.lars --data up,load=d", "elarsc stream p.lars --data up,load=- < d"] {
         let ran = folder.run(command);
         assert_eq!(ran.stdout, "@1 up(a).\n@2 load(0.5).\n");
@@ -198,6 +204,25 @@ fn units_and_missing_values() {
     let rows: String = words.map(|word| format!("3,{word}\n")).concat();
     assert_gives(TIMED, &format!("t,v\n1,5\n2,6\n{rows}"), BOTH, &["11 rows with a missing value"]);
     assert_gives("#input r(v) at t.", "t,v\n1,NA\n", "@1 r(\"NA\").", &[]);
+}
+
+#[test]
+fn long_numbers_are_rounded_with_one_warning_for_each_column() {
+    let long = format!("5.{}4", "0".repeat(30));
+    let ran = run(TIMED, &format!("t,v\n1,{long}\n2,5.{}\n", "9".repeat(40)), "");
+    assert_eq!((&*ran.stdout, ran.stderr.matches("W0309").count()), (BOTH, 1));
+    assert_refuses(TIMED, "t,v\n1,1e28\n", &["whole part"]);
+
+    let folder = Folder::with("#show r.");
+    let json = format!(r#"{{"time":2,"predicate":"r","args":[{long},{long}]}}"#);
+    folder.write("d", format!("@1 r({long}, 5).\n{json}\n"));
+    for command in ["elarsc p.lars --data d", "elarsc stream p.lars --strict < d"] {
+        let ran = folder.run(command);
+        assert_eq!(
+            (&*ran.stdout, ran.stderr.matches("W0309").count()),
+            ("@1 r(5, 5).\n@2 r(5, 5).\n", 2)
+        );
+    }
 }
 
 #[test]

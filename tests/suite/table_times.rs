@@ -86,6 +86,8 @@ fn a_guess_gets_a_warning_until_it_is_settled() {
     assert_eq!(run(&plain, &table("05.03.24 10:00"), "--dates dmy").stderr, "");
     assert_eq!(run(&plain, "t\n05.03.24\n05.03.45\n", "").stderr, "");
     run(&plain, &table("240305100000"), "").says(&["%y%m%d%H%M%S", "as unix_ms"]);
+    run(&plain, &table("133541064000000000"), "").says(&["1974", "as filetime"]);
+    run(&plain, &table("45356.5"), "").says(&["as excel"]);
     assert_eq!(run(&plain, "t\n1710101010\n", "").stderr, "");
     run(&plain, "{\"t\":\"2024-03-05\",\"clock\":\"10:00\"}", "").says(&["at (t, clock)"]);
 

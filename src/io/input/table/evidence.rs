@@ -8,11 +8,25 @@ pub(super) struct Evidence {
     pub read: usize,
     pub failed_times: usize,
     pub failed_numbers: usize,
-    /// A failed cell looks like a damaged value, rather than like a unit or a word.
+    /// A failed time says how times are written, as `yyyy-mm-dd` and `UTC` do.
+    pub has_time_unit: bool,
+    /// Any other failed time has digits, and so is a damaged one.
     pub has_damage: bool,
 }
 
 impl Evidence {
+    pub fn add_failed_time(&mut self, text: &str) {
+        let text = text.to_lowercase();
+        let is_width = text.strip_suffix('d').is_some_and(|width| width.parse::<u8>().is_ok());
+        let is_unit = is_width
+            || ["yy", "hh", "iso", "rfc", "since"].iter().any(|part| text.contains(part))
+            || ["utc", "gmt", "[", "("].iter().any(|start| text.starts_with(start))
+                && text.len() <= 12;
+        self.failed_times += 1;
+        self.has_time_unit |= is_unit;
+        self.has_damage |= !is_unit && text.contains(|letter: char| letter.is_ascii_digit());
+    }
+
     pub fn failed(self) -> usize {
         self.failed_times + self.failed_numbers
     }

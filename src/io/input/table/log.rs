@@ -26,7 +26,10 @@ impl Matcher {
 
     /// The wanted cells, if the line matches. A group that takes no part in the match is empty.
     pub fn cells<'a>(&mut self, line: &'a str) -> Option<Vec<Cell<'a>>> {
-        let whole = self.regex.captures_read(&mut self.locations, line)?;
+        let mut find = |line: &'a str| self.regex.captures_read(&mut self.locations, line);
+        // No one sees the spaces at the end of a line, so `$` may stand before them.
+        let trimmed = Some(line.trim_end()).filter(|trimmed| trimmed.len() < line.len());
+        let whole = find(line).or_else(|| find(trimmed?))?;
         let cell = |&group: &usize| match self.locations.get(group) {
             Some((start, end)) => {
                 Cell { text: line[start..end].trim().into(), range: start..end, form: Form::Bare }

@@ -29,6 +29,13 @@ pub(super) fn explain(mismatch: Mismatch, targets: &[Target]) -> Diagnostic {
     let error = Diagnostic::new(codes::MISSING_COLUMN, message)
         .label(place, found)
         .label(asked, "asked for here");
+    let in_array =
+        |name: &String| Some(name.strip_suffix(titles.first()?)?.strip_suffix("[0].")?.to_owned());
+    if let Some(array) = names.iter().find_map(in_array) {
+        return error.help(format!(
+            "the rows are in the array `{array}`; take it out first, as with `jq -c '.{array}[]'`"
+        ));
+    }
     let declaration = Draft::of(&sample).map(|draft| draft.declaration(&target.name, None));
     let reads_it = declaration.map(|declaration| format!("this reads the file: `{declaration}`"));
     let meant = titles.first().and_then(|title| nearest(title, names.iter().map(String::as_str)));

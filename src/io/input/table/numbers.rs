@@ -82,14 +82,16 @@ fn read(text: &str, decimal: char, thousands: char) -> Result<Read, NumberError>
     Number::parse_rounding(&format!("{sign}{}{}", groups.concat(), rest.replacen(decimal, ".", 1)))
 }
 
-/// Whether a cell of a number column says that there is no value.
+/// Whether a cell of a number column says that there is no value. `NaN` may have a unit.
 #[inline]
 pub(super) fn is_missing(text: &str) -> bool {
     const WORDS: [&str; 10] =
         ["nan", "na", "n/a", "#n/a", "none", "null", "unknown", "unavailable", "inf", "infinity"];
     let word = text.strip_prefix(['-', '+']).unwrap_or(text);
     !word.starts_with(|first: char| first.is_ascii_digit())
-        && (text == "-" || WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
+        && (text == "-"
+            || word.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("nan "))
+            || WORDS.iter().any(|known| word.eq_ignore_ascii_case(known)))
 }
 
 /// A cell such as `41.5 °C` as its number and its unit. Without a unit, the second is empty.

@@ -119,13 +119,7 @@ impl Target {
             let text = cell.text.trim();
             match times.reads(text).filter(|_| !text.is_empty()) {
                 Some(true) => evidence.read += 1,
-                Some(false) => {
-                    evidence.failed_times += 1;
-                    let digits = text.bytes().filter(u8::is_ascii_digit).count();
-                    let is_unit = text.contains("since")
-                        || !time::zone_in_title(text).is_empty() && digits <= 4;
-                    evidence.has_damage |= digits > 0 && !is_unit;
-                }
+                Some(false) => evidence.add_failed_time(text),
                 None => {}
             }
         }

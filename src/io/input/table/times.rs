@@ -200,23 +200,44 @@ impl Times {
         self.rival.take_if(|(pattern, _)| pattern.read(text).is_err());
         if count.is_some() && text.len() <= SMALL_DIGITS {
             if !std::mem::replace(&mut self.has_guessed[SMALL_NUMBER], true) {
-                let date = time::patterns_for(text).first().map(|pattern| self.clause(pattern));
-                let date = date
-                    .map_or(String::new(), |clause| format!("if it is a date, write {clause}; "));
-                let message = "this small number was read as seconds since 1970";
-                notes.warnings.push(
-                    Diagnostic::new(codes::ASSUMED, message)
-                        .label(reading.row.place(reading.cell.range.clone()), "first here")
-                        .help(format!("{date}if it numbers a time point, remove `#tick`; `--dates unix` confirms it")),
-                );
+                notes.warnings.push(self.small_number(reading));
             }
         } else if !std::mem::replace(&mut self.has_read, true) {
+            notes.warnings.extend(self.file_time(count, reading));
             self.rival = self.rival_of(count, reading).map(|(pattern, warning)| {
                 let mut suspicion = Suspicion::default();
                 suspicion.raise(warning, notes);
                 (pattern, suspicion)
             });
         }
+    }
+
+    #[cold]
+    fn small_number(&self, reading: &Reading<'_>) -> Diagnostic {
+        let other = match time::patterns_for(reading.cell.text.trim()).first() {
+            Some(pattern) => format!("if it is a date, write {}; ", self.clause(pattern)),
+            None if (30_000..80_000).contains(&reading.timestamp.as_second()) => {
+                format!("if it counts a spreadsheet's days, write `at {} as excel`; ", self.titles)
+            }
+            None => String::new(),
+        };
+        Diagnostic::new(codes::ASSUMED, "this small number was read as seconds since 1970")
+            .label(reading.row.place(reading.cell.range.clone()), "first here")
+            .help(format!(
+                "{other}if it numbers a time point, remove `#tick`; `--dates unix` confirms it"
+            ))
+    }
+
+    /// A Windows file time of these decades is, in nanoseconds, a Unix time of the 1970s.
+    #[cold]
+    fn file_time(&self, count: Option<TimeCount>, reading: &Reading<'_>) -> Option<Diagnostic> {
+        let year = Offset::UTC.to_datetime(reading.timestamp).year();
+        (count == Some(TimeCount::Nanoseconds) && (1973..=1974).contains(&year)).then(|| {
+            reading.warning("this could also be a Windows file time").help(format!(
+                "if it is, write `at {} as filetime`; `as unix_ns` confirms Unix time",
+                self.titles
+            ))
+        })
     }
 
     #[cold]

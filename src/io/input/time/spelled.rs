@@ -21,7 +21,7 @@ const OTHER_WEEKDAY: Unreadable = Unreadable::bad(
 );
 const DAY_OR_MONTH: Unreadable = Unreadable::ambiguous(
     "nothing tells the day from the month",
-    "pass `--dates dmy` if the day comes first, or `--dates mdy` if the month does",
+    "pass `--dates dmy` if the day comes first, `--dates mdy` if the month does, or `--dates ymd` if a short year does",
 );
 
 pub(super) const MONTHS: [&str; 12] = [

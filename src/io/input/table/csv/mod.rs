@@ -177,7 +177,11 @@ impl Delimited {
         judge: Judge<'_>,
         notes: &mut Notes,
     ) -> Result<Option<Line<'a>>, Diagnostic> {
-        let is_comment = is_comment(row.text) && !self.is_data_despite_hash(row.text, judge);
+        let could_be_row = is_comment(row.text) && self.fits_despite_hash(row.text, judge);
+        let is_comment = is_plainly_comment(row.text) || is_comment(row.text) && !could_be_row;
+        if is_comment && could_be_row && self.header.is_some() && !self.is_header_a_comment {
+            self.warn_of_comment(row, notes);
+        }
         if self.is_numbered() {
             return Ok(match &self.header {
                 _ if is_comment => Some(Line::Other),
@@ -217,11 +221,12 @@ impl Delimited {
             }
             self.propose(row.text);
         }
-        // Live data may come slowly, so a line that has half of the columns is taken for the header at once.
+        // Live data may come slowly, so the search ends at the first row.
         let is_taken = notes.pace == Pace::Live
             && !is_comment
-            && 2 * best.found() >= self.wanted.len()
-            && self.proposed.is_empty();
+            && best.found() == 0
+            && self.proposed.is_empty()
+            && self.search.is_past_header(row.text);
         Ok(Some(self.pass(row, best, is_comment, is_taken)))
     }
 
@@ -305,8 +310,8 @@ impl Delimited {
         Ok(())
     }
 
-    /// Whether a line is a row whose first cell starts with a hash, such as `#12` or `#ff0000`.
-    fn is_data_despite_hash(&self, line: &str, judge: Judge<'_>) -> bool {
+    /// Whether a line could be a row whose first cell starts with a hash, such as `#12` or `#ff0000`.
+    fn fits_despite_hash(&self, line: &str, judge: Judge<'_>) -> bool {
         let fits = |header: &Header, is_comment: bool| {
             let cells = split(line, header.delimiter);
             let Some(evidence) = weigh(header, &cells, judge) else { return false };
@@ -328,11 +333,10 @@ impl Delimited {
                         && cells.len() >= header.names.len()
                         && (is_numbered || !is_known_comment))
         };
-        !is_plainly_comment(line)
-            && match &self.header {
-                Some(header) => fits(header, self.is_header_a_comment),
-                None => self.proposed.iter().any(|header| fits(header, true)),
-            }
+        match &self.header {
+            Some(header) => fits(header, self.is_header_a_comment),
+            None => self.proposed.iter().any(|header| fits(header, true)),
+        }
     }
 
     /// Finds the delimiter of a file without a header. `None` if this is its first row.
@@ -383,6 +387,16 @@ impl Delimited {
         }
     }
 
+    fn warn_of_comment(&mut self, row: &Row<'_>, notes: &mut Notes) {
+        if !std::mem::replace(&mut self.has_warned_of_skipping, true) {
+            notes.warnings.push(
+                Diagnostic::new(codes::ASSUMED, "this line was taken for a comment, and left out")
+                    .label(row.whole(), "it would also fit the columns")
+                    .help("if it is a row, put its first cell in double quotes"),
+            );
+        }
+    }
+
     /// The cells of a row that no `#input` asks for, with their columns as one would name them.
     pub fn unused(&self, row: &str) -> Vec<(String, Cell<'static>)> {
         let Some(header) = &self.header else { return Vec::new() };
@@ -402,6 +416,9 @@ impl Delimited {
 
 /// Whether a row below the header gives units, and if so, whether that is beyond doubt.
 fn are_units(cells: &[Cell<'_>], evidence: Evidence) -> Option<bool> {
+    if evidence.has_time_unit {
+        return Some(true);
+    }
     if evidence.read > 0 || evidence.failed() == 0 || evidence.has_damage {
         return None;
     }

@@ -2,6 +2,7 @@
 
 use super::header::Header;
 use crate::diagnostics::DataPlace;
+use crate::io::input::table::cells::split;
 use crate::io::input::table::row::Row;
 
 const MOST_TITLE_LINES: usize = 100;
@@ -42,6 +43,15 @@ impl Search {
         if self.best.as_ref().is_none_or(|(.., best)| merit > *best) {
             self.best = Some((header, row.whole(), merit));
         }
+    }
+
+    /// Whether a line is a row below an earlier one that has some of the columns.
+    pub fn is_past_header(&self, line: &str) -> bool {
+        self.best.as_ref().is_some_and(|(header, _, (found, is_no_comment, _))| {
+            *found > 0
+                && *is_no_comment
+                && split(line, header.delimiter).len() == header.names.len()
+        })
     }
 
     pub fn is_exhausted(&self) -> bool {

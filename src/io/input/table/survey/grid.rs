@@ -14,11 +14,12 @@ use crate::io::input::table::row::{Cell, Form};
 use crate::io::input::table::{json, numbers, rdf};
 
 /// The timestamps of text logs.
-const STAMPS: [&str; 4] = [
+const STAMPS: [&str; 5] = [
     r"\d{4}[-/]\d\d[-/]\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z| ?[+-]\d\d:?\d\d)?",
     r"\d\d/\w{3}/\d{4}:\d\d:\d\d:\d\d [+-]\d{4}",
     r"\w{3} \w{3} +\d+ \d\d:\d\d:\d\d(?:\.\d+)? \d{4}",
     r"\d\d?[./]\d\d?[./]\d{4} \d\d?:\d\d(?::\d\d)?(?: [AP]M)?",
+    r"\w{3} +\d+ \d\d:\d\d:\d\d",
 ];
 
 static LOG_LINES: LazyLock<Vec<Regex>> = LazyLock::new(|| {
@@ -59,22 +60,26 @@ impl Grid {
             return Some(Grid::of_objects(&objects));
         }
         let table = |delimiter: char| Grid::of_cells(lines, &rows, Some(delimiter));
-        let is_numbered =
-            |grid: &Grid| grid.columns.first().is_some_and(|first| first.title == "1");
-        let has_numbers = |grid: &Grid| {
-            grid.columns
-                .iter()
-                .any(|column| column.cells.iter().all(|(text, _)| numbers::is_number(text)))
+        let has_column = |grid: &Grid, test: fn(&str) -> bool| {
+            grid.columns.iter().any(|column| column.is_mostly(test))
         };
-        let log = || Grid::of_log(&rows);
-        match DELIMITERS.into_iter().find_map(|delimiter| Some((delimiter, table(delimiter)?))) {
-            // A log may have a comma before its milliseconds.
-            Some((',', grid)) if is_numbered(&grid) => log().or(Some(grid)),
-            Some((_, grid)) => Some(grid),
-            None => table(BLANKS)
-                .filter(has_numbers)
-                .or_else(log)
-                .or_else(|| Grid::of_cells(lines, &rows, None)),
+        // A log may have a comma before its milliseconds.
+        let goes_on_as_log = |text: &str| {
+            matches!(text.as_bytes(), [b'0'..=b'9', b'0'..=b'9', b'0'..=b'9', b' ', ..])
+        };
+        let is_timed_table = |grid: &Grid| {
+            has_column(grid, is_time)
+                && !grid
+                    .columns
+                    .get(1)
+                    .is_some_and(|second| second.title == "2" && second.is_mostly(goes_on_as_log))
+        };
+        let delimited = DELIMITERS.into_iter().find_map(table);
+        match delimited
+            .or_else(|| table(BLANKS).filter(|grid| has_column(grid, numbers::is_number)))
+        {
+            Some(grid) if is_timed_table(&grid) => Some(grid),
+            grid => Grid::of_log(&rows).or(grid).or_else(|| Grid::of_cells(lines, &rows, None)),
         }
     }
 

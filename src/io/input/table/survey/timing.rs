@@ -34,7 +34,7 @@ pub(super) fn is_time(text: &str) -> bool {
         && (is_spelled()
             || text.starts_with(|first: char| first.is_ascii_digit())
                 && text.len() >= 8
-                && !patterns_for(text).is_empty())
+                && patterns_for(text).iter().any(|pattern| pattern.text.contains("%d")))
 }
 
 /// Takes the columns of the time out of the others.
