@@ -8,6 +8,7 @@ mod floor;
 mod generate;
 mod measure;
 mod peers;
+mod reading;
 mod sections;
 
 use std::path::{Path, PathBuf};
@@ -18,7 +19,7 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 8] = [
+const SECTIONS: [(&str, Section); 9] = [
     ("own", sections::own),
     ("peers", sections::peers),
     ("direct", sections::direct),
@@ -26,6 +27,7 @@ const SECTIONS: [(&str, Section); 8] = [
     ("stream", sections::stream),
     ("deep", sections::deep),
     ("paper", sections::paper),
+    ("reading", reading::run),
     ("cliffs", cliffs::run),
 ];
 
