@@ -9,6 +9,7 @@ mod live;
 mod signals;
 mod stats;
 mod stream;
+mod test;
 mod tools;
 
 use std::ffi::OsString;
@@ -27,7 +28,7 @@ pub fn main() -> ExitCode {
     if let Some(error) = mistyped_subcommand(&arguments).or_else(|| second_file(&arguments)) {
         return end(&Console::default(), &error.into());
     }
-    let cli = match Cli::try_parse_from(arguments) {
+    let cli = match run_of_namesake(&arguments).map_or_else(|| Cli::try_parse_from(arguments), Ok) {
         Ok(cli) => cli,
         Err(error) => {
             // There is nowhere left to report that the help could not be printed.
@@ -44,6 +45,7 @@ pub fn main() -> ExitCode {
         Some(Command::Explain(args)) => tools::explain(&args, &console),
         Some(Command::Import(format)) => tools::import(&format, &console),
         Some(Command::Init { file }) => tools::init(&file),
+        Some(Command::Test(args)) => test::run(&args),
         Some(Command::Targets) => tools::targets(),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::man(),
@@ -69,6 +71,18 @@ fn end(console: &Console, error: &Error) -> ExitCode {
         Some(codes::INTERRUPTED) => 130,
         _ => 1,
     })
+}
+
+/// A program in a file that has the name of a newer subcommand still runs, if the arguments fit a run.
+fn run_of_namesake(arguments: &[OsString]) -> Option<Cli> {
+    const NEWER: [&str; 4] = ["fmt", "init", "lsp", "test"];
+    let name = arguments
+        .get(1)?
+        .to_str()
+        .filter(|word| NEWER.contains(word) && Path::new(word).is_file())?;
+    let mut arguments = arguments.to_vec();
+    arguments[1] = Path::new(".").join(name).into();
+    Cli::try_parse_from(arguments).ok()
 }
 
 /// The parser would take a data file after the program for a subcommand.

@@ -57,6 +57,9 @@ pub const INTERRUPTED: Code = "E0505";
 /// Never shown: the command line ends quietly.
 pub const CLOSED_PIPE: Code = "E0500";
 
+pub const BAD_SCENARIO: Code = "E0601";
+pub const SCENARIO_FAILED: Code = "E0602";
+
 pub const USED_ONCE: Code = "W0101";
 pub const NEVER_GIVEN: Code = "W0102";
 pub const NEVER_FIRES: Code = "W0103";

@@ -4,3 +4,5 @@ pub(crate) mod bench;
 pub(crate) mod explain;
 pub(crate) mod import;
 pub(crate) mod init;
+mod statements;
+pub(crate) mod test;

@@ -10,6 +10,7 @@ mod limits;
 mod messages;
 mod run;
 mod stream;
+mod test;
 mod words;
 
 use std::path::PathBuf;
@@ -26,6 +27,7 @@ use limits::Limits;
 pub use messages::{MessageFormat, Messages};
 pub use run::Run;
 pub use stream::Stream;
+pub use test::Test;
 pub use words::{
     CHASES, DATES, DECIMALS, ENCODINGS, Format, Printing, REWRITINGS, ReportFormat, name_of,
 };
@@ -84,6 +86,9 @@ pub enum Command {
         /// A CSV, JSON, log or Turtle file
         file: PathBuf,
     },
+    /// Run the scenarios that are kept beside programs
+    #[command(after_help = "Examples:\n  elarsc test\n  elarsc test alerts.lars")]
+    Test(Test),
     /// Turn another format into a program and a data file
     #[command(
         subcommand,

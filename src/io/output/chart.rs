@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use elarsc_rules::{Batch, Change, Dictionary, Effect, Time, Value};
 
+use super::shown::ShownPredicate;
 use super::{Shown, spell_atom, time_of};
 use crate::diagnostics::printable;
 
@@ -19,6 +20,31 @@ pub(crate) struct Chart {
 impl Chart {
     pub fn new(shown: Arc<Shown>, times: RangeInclusive<Time>) -> Chart {
         Chart { shown, times, runs: BTreeMap::new() }
+    }
+
+    /// A chart of rows that are no facts, with the time points named as in `shown`.
+    pub fn of_rows<'a>(
+        shown: &Shown,
+        times: RangeInclusive<Time>,
+        rows: impl IntoIterator<Item = (&'a str, Vec<RangeInclusive<Time>>)>,
+    ) -> Chart {
+        let mut shown = shown.clone();
+        shown.predicates.clear();
+        let mut runs = BTreeMap::new();
+        for (rank, (name, row)) in rows.into_iter().enumerate() {
+            shown.predicates.push(ShownPredicate {
+                name: name.to_owned(),
+                arity: 0,
+                is_query: false,
+            });
+            runs.insert((rank, Vec::new()), row);
+        }
+        Chart { shown: Arc::new(shown), times, runs }
+    }
+
+    /// Each fact's predicate, its arguments and its runs.
+    pub fn answers(&self) -> impl Iterator<Item = (usize, &[Value], &[RangeInclusive<Time>])> {
+        self.runs.iter().map(|((rank, args), runs)| (*rank, &args[..], &runs[..]))
     }
 
     pub fn len(&self) -> Time {

@@ -276,7 +276,7 @@ impl Accountant<'_> {
     }
 
     /// The first literal in the order of the source that cannot hold together with those before it.
-    fn attempt(
+    pub fn attempt(
         &self,
         rule: &Rule,
         lean: &rules::Rule,
