@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use elarsc_rules::{Backend, Failure};
 
 use super::args::{Format, Printing, Run};
-use super::console::{Console, Dispensable, output, print};
+use super::console::{Console, Dispensable, output, print_to};
 use super::signals;
 use super::stats::Stats;
 use crate::diagnostics::Error;
@@ -17,6 +17,7 @@ use crate::io::output::{
 };
 use crate::runtime::backend;
 use crate::runtime::batch::{Job, Purpose, Timings};
+use crate::tools::report;
 
 const DEFAULT_WIDTH: usize = 100;
 
@@ -31,6 +32,9 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let mut job = console
         .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;
     console.warn(&job.report.warnings, &checked)?;
+    if args.report.is_some() {
+        report::allow(&job)?;
+    }
     if let Some(folder) = &args.emit {
         let files = job.emit(&*backend).map_err(|failure| job.failed(&*backend, failure))?;
         return Ok(write_files(
@@ -40,10 +44,10 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     if !backend.capabilities().temporal {
         signals::catch(&options.interrupt);
     }
-    job.needs_labels &= args.format != Format::Count || args.plot.is_some();
+    job.needs_labels &= args.format != Format::Count || args.draws();
 
     let prepared = started.elapsed();
-    let chart = (args.plot.is_some() || args.format == Format::Timeline)
+    let chart = (args.draws() || args.format == Format::Timeline)
         .then(|| Chart::new(job.shown.clone(), job.times.clone()));
     let mut run =
         Batch { args, job: &job, backend: &*backend, console, progress: &progress, chart };
@@ -51,8 +55,13 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
         Some(printing) => run.print(printing)?,
         None => run.sum_up()?,
     };
+    let chart = run.chart;
     if args.engine.stats {
         print_stats(&job, timings, answers, prepared, started.elapsed(), console);
+    }
+    if let Some((path, chart)) = args.report.as_ref().zip(chart) {
+        let page = console.watch(&progress, || report::report(&mut job, &chart));
+        write_files([(path.clone(), page.as_bytes())])?;
     }
     Ok(())
 }
@@ -70,7 +79,7 @@ impl Batch<'_> {
     /// Prints the answers, and returns how many lines that took.
     fn print(&mut self, Printing { format, unit }: Printing) -> Result<(Timings, u128), Error> {
         let output =
-            if self.args.plot.is_some() { Box::new(Dispensable::new(output())) } else { output() };
+            if self.args.draws() { Box::new(Dispensable::new(output())) } else { output() };
         let mut printer = Printer::new(Lines::new(self.job.shown.clone(), format), unit, output);
         let outcome = self
             .collect(&mut printer)
@@ -90,11 +99,16 @@ impl Batch<'_> {
         let mut counter = Counter::new(self.job.shown.clone());
         let timings =
             self.collect(&mut counter).map_err(|failure| self.job.failed(self.backend, failure))?;
-        let printed = print(&match &self.chart {
-            _ if self.args.ask.is_some() => format!("{}\n", counter.total() > 0),
-            Some(chart) if self.args.format == Format::Timeline => timeline_text(chart, width()),
-            _ => counter.to_string(),
-        });
+        let printed = print_to(
+            Dispensable::new(output()),
+            &match &self.chart {
+                _ if self.args.ask.is_some() => format!("{}\n", counter.total() > 0),
+                Some(chart) if self.args.format == Format::Timeline => {
+                    timeline_text(chart, width())
+                }
+                _ => counter.to_string(),
+            },
+        );
         self.plot().and(printed)?;
         Ok((timings, counter.total()))
     }

@@ -1,8 +1,10 @@
 //! What is done with programs besides running them. A tool returns its result, and prints nothing.
 
 pub(crate) mod bench;
+mod columns;
 pub(crate) mod explain;
 pub(crate) mod import;
 pub(crate) mod init;
+pub(crate) mod report;
 mod statements;
 pub(crate) mod test;

@@ -33,6 +33,8 @@ mod manual;
 #[cfg(unix)]
 mod pipes;
 #[cfg(unix)]
+mod report;
+#[cfg(unix)]
 mod scenarios;
 #[cfg(unix)]
 mod stream;
