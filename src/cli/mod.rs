@@ -5,6 +5,7 @@ mod batch;
 mod bench;
 mod check;
 mod console;
+mod fmt;
 mod live;
 mod signals;
 mod stats;
@@ -46,6 +47,7 @@ pub fn main() -> ExitCode {
         Some(Command::Import(format)) => tools::import(&format, &console),
         Some(Command::Init { file }) => tools::init(&file),
         Some(Command::Test(args)) => test::run(&args),
+        Some(Command::Fmt(args)) => fmt::run(&args, &console),
         Some(Command::Targets) => tools::targets(),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::man(),

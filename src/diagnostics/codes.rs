@@ -59,6 +59,7 @@ pub const CLOSED_PIPE: Code = "E0500";
 
 pub const BAD_SCENARIO: Code = "E0601";
 pub const SCENARIO_FAILED: Code = "E0602";
+pub const NOT_FORMATTED: Code = "E0603";
 
 pub const USED_ONCE: Code = "W0101";
 pub const NEVER_GIVEN: Code = "W0102";

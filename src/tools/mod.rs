@@ -3,6 +3,7 @@
 pub(crate) mod bench;
 mod columns;
 pub(crate) mod explain;
+pub(crate) mod format;
 pub(crate) mod import;
 pub(crate) mod init;
 pub(crate) mod report;

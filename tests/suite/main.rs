@@ -21,6 +21,8 @@ mod finding_engines;
 #[cfg(unix)]
 mod folder;
 #[cfg(unix)]
+mod format;
+#[cfg(unix)]
 mod gzip;
 #[cfg(unix)]
 mod import;

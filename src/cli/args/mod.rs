@@ -4,6 +4,7 @@ mod bench;
 mod check;
 mod engine;
 mod explain;
+mod fmt;
 mod import;
 mod inputs;
 mod limits;
@@ -21,6 +22,7 @@ pub use bench::{Bench, TableFormat};
 pub use check::{Check, Form};
 use engine::Engine;
 pub use explain::Explain;
+pub use fmt::Fmt;
 pub use import::Import;
 pub use inputs::{Inputs, split_named};
 use limits::Limits;
@@ -89,6 +91,11 @@ pub enum Command {
     /// Run the scenarios that are kept beside programs
     #[command(after_help = "Examples:\n  elarsc test\n  elarsc test alerts.lars")]
     Test(Test),
+    /// Format programs and scenario files in place
+    #[command(
+        after_help = "Examples:\n  elarsc fmt alerts.lars\n  elarsc fmt --check *.lars\n  elarsc fmt - < alerts.lars"
+    )]
+    Fmt(Fmt),
     /// Turn another format into a program and a data file
     #[command(
         subcommand,
