@@ -4,6 +4,7 @@
 
 mod cliffs;
 mod command;
+mod editor;
 mod floor;
 mod generate;
 mod measure;
@@ -19,7 +20,7 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("own", sections::own),
     ("peers", sections::peers),
     ("direct", sections::direct),
@@ -29,6 +30,7 @@ const SECTIONS: [(&str, Section); 9] = [
     ("paper", sections::paper),
     ("reading", reading::run),
     ("cliffs", cliffs::run),
+    ("editor", editor::run),
 ];
 
 #[derive(Parser)]

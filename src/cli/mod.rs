@@ -7,6 +7,7 @@ mod check;
 mod console;
 mod fmt;
 mod live;
+mod lsp;
 mod signals;
 mod stats;
 mod stream;
@@ -48,6 +49,7 @@ pub fn main() -> ExitCode {
         Some(Command::Init { file }) => tools::init(&file),
         Some(Command::Test(args)) => test::run(&args),
         Some(Command::Fmt(args)) => fmt::run(&args, &console),
+        Some(Command::Lsp { .. }) => lsp::run(),
         Some(Command::Targets) => tools::targets(),
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::man(),

@@ -6,6 +6,7 @@ pub(crate) mod explain;
 pub(crate) mod format;
 pub(crate) mod import;
 pub(crate) mod init;
+pub(crate) mod lsp;
 pub(crate) mod report;
 mod statements;
 pub(crate) mod test;

@@ -96,6 +96,13 @@ pub enum Command {
         after_help = "Examples:\n  elarsc fmt alerts.lars\n  elarsc fmt --check *.lars\n  elarsc fmt - < alerts.lars"
     )]
     Fmt(Fmt),
+    /// Serve an editor, on standard input and output
+    #[command(after_help = "Example:\n  elarsc lsp")]
+    Lsp {
+        /// Some editors pass this; there is no other way to talk
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Turn another format into a program and a data file
     #[command(
         subcommand,

@@ -43,7 +43,18 @@ struct Types<'a> {
     errors: Vec<Diagnostic>,
 }
 
-pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
+/// The type of each argument of a predicate, where its declaration or all its rules give one.
+pub(crate) fn column_types(program: &Program, predicate: PredicateId) -> Vec<Option<Type>> {
+    let mut types = declarations(program);
+    types.propagate();
+    let kind = |index| match types.position(predicate, index) {
+        Known::Only(kind, _) => Some(kind),
+        _ => None,
+    };
+    (0..program.predicate(predicate).arity.unwrap_or(0)).map(kind).collect()
+}
+
+fn declarations(program: &Program) -> Types<'_> {
     let mut types =
         Types { program, declared: HashMap::new(), derived: HashMap::new(), errors: Vec::new() };
     for input in &program.inputs {
@@ -55,6 +66,11 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
             types.agree((known, column.span), (earlier, column.span));
         }
     }
+    types
+}
+
+pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
+    let mut types = declarations(program);
     if types.declared.is_empty() {
         return Vec::new();
     }

@@ -20,6 +20,7 @@ use jiff::tz::TimeZone;
 
 use checker::Checker;
 pub(crate) use constants::parse_duration;
+pub(crate) use declared::column_types;
 use predicates::Role;
 
 use crate::compiler::program::{Fact, NOW, Point, Program, Rule};
