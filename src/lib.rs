@@ -12,7 +12,8 @@ mod diagnostics;
 mod facade;
 mod io;
 mod runtime;
-mod tools;
+#[doc(hidden)]
+pub mod tools;
 
 pub use compiler::analysis::Report;
 pub use compiler::rewrite::Rewriting;

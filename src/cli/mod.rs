@@ -24,9 +24,15 @@ use crate::diagnostics::{Diagnostic, Error, Severity, codes, nearest};
 use args::{Cli, Command};
 use console::Console;
 
+pub use args::{CHASES, DATES, DECIMALS};
+
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let arguments: Vec<OsString> = std::env::args_os().collect();
+    ExitCode::from(run(std::env::args_os().collect()))
+}
+
+/// Runs a command line, whose first word is the command's name, and returns the exit code.
+pub fn run(arguments: Vec<OsString>) -> u8 {
     if let Some(error) = mistyped_subcommand(&arguments).or_else(|| second_file(&arguments)) {
         return end(&Console::default(), &error.into());
     }
@@ -35,7 +41,7 @@ pub fn main() -> ExitCode {
         Err(error) => {
             // There is nowhere left to report that the help could not be printed.
             let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
+            return if error.use_stderr() { 2 } else { 0 };
         }
     };
     let console = Console::new(&cli.messages);
@@ -54,19 +60,21 @@ pub fn main() -> ExitCode {
         Some(Command::Completions { shell }) => tools::completions(shell),
         Some(Command::Man) => tools::man(),
     };
-    outcome.map_or_else(|error| end(&console, &error), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|error| end(&console, &error), |()| 0)
 }
 
-fn end(console: &Console, error: &Error) -> ExitCode {
-    let code = error
-        .diagnostics
-        .iter()
-        .rfind(|diagnostic| diagnostic.severity == Severity::Error)
-        .map(|diagnostic| diagnostic.code);
-    if code != Some(codes::CLOSED_PIPE) {
+fn end(console: &Console, error: &Error) -> u8 {
+    let code = exit_code(error);
+    if code != 0 {
         console.report(&error.diagnostics, &error.sources);
     }
-    ExitCode::from(match code {
+    code
+}
+
+/// The code with which the command ends after this error.
+pub fn exit_code(error: &Error) -> u8 {
+    let last = error.diagnostics.iter().rfind(|diagnostic| diagnostic.severity == Severity::Error);
+    match last.map(|diagnostic| diagnostic.code) {
         Some(codes::CLOSED_PIPE) => 0,
         Some(codes::USAGE) => 2,
         Some(codes::TOO_MANY_FACTS | codes::TOO_DEEP | codes::TIMED_OUT) => 3,
@@ -74,7 +82,7 @@ fn end(console: &Console, error: &Error) -> ExitCode {
         Some(codes::DISAGREEMENT) => 5,
         Some(codes::INTERRUPTED) => 130,
         _ => 1,
-    })
+    }
 }
 
 /// A program in a file that has the name of a newer subcommand still runs, if the arguments fit a run.

@@ -37,7 +37,7 @@ pub fn compile_file(path: impl AsRef<Path>) -> Result<Compiled, Error> {
 /// A program without errors. Cloning it is cheap.
 #[derive(Clone, Debug)]
 pub struct Compiled {
-    checked: Checked,
+    pub(crate) checked: Checked,
 }
 
 /// What a run gave.

@@ -87,6 +87,8 @@ pub struct Options {
     /// With `history`, how far the timeline reaches past the time point that is answered.
     pub ahead: Time,
     pub(crate) interrupt: Arc<AtomicBool>,
+    /// Whether `interrupt` also stops a live stream in the middle of a time point.
+    pub(crate) is_abrupt: bool,
 }
 
 impl Options {

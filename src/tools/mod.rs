@@ -1,6 +1,7 @@
 //! What is done with programs besides running them. A tool returns its result, and prints nothing.
 
 pub(crate) mod bench;
+pub mod bindings;
 mod columns;
 pub(crate) mod explain;
 pub(crate) mod format;

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::unreadable;
+use super::{Frame, unreadable};
 use crate::compiler::program::{Input, Program};
 use crate::diagnostics::{Diagnostic, codes, nearest};
 
@@ -26,6 +26,10 @@ enum Origin {
     Memory {
         name: String,
         bytes: Arc<[u8]>,
+    },
+    Frame {
+        name: String,
+        frame: Arc<dyn Frame>,
     },
     /// What is read from the source is also written to the copy.
     Recorded {
@@ -68,6 +72,16 @@ impl Data {
         }
     }
 
+    /// A table that has cells and no bytes.
+    pub(crate) fn frame(name: String, frame: Arc<dyn Frame>) -> Data {
+        Data { predicate: None, origin: Origin::Frame { name, frame } }
+    }
+
+    pub(crate) fn as_frame(&self) -> Option<Arc<dyn Frame>> {
+        let Origin::Frame { frame, .. } = &self.origin else { return None };
+        Some(frame.clone())
+    }
+
     /// The same source as a table for a predicate, in the place of the file that its `#input` names.
     /// Several predicates are separated by commas.
     pub fn table_for(self, predicate: impl Into<String>) -> Data {
@@ -98,7 +112,7 @@ impl Data {
         match &self.origin {
             Origin::File(path) => path.display().to_string(),
             Origin::StandardInput => "<stdin>".to_owned(),
-            Origin::Memory { name, .. } => name.clone(),
+            Origin::Memory { name, .. } | Origin::Frame { name, .. } => name.clone(),
             Origin::Recorded { source, .. } => source.name(),
         }
     }
@@ -113,7 +127,8 @@ impl Data {
     }
 
     pub(crate) fn can_be_reopened(&self) -> bool {
-        matches!(self.origin, Origin::Memory { .. }) || self.regular_file().is_some()
+        matches!(self.origin, Origin::Memory { .. } | Origin::Frame { .. })
+            || self.regular_file().is_some()
     }
 
     pub(crate) fn open(&self) -> Result<Box<dyn Read + Send>, Diagnostic> {
@@ -123,6 +138,7 @@ impl Data {
             }
             Origin::StandardInput => Box::new(io::stdin()),
             Origin::Memory { bytes, .. } => Box::new(Cursor::new(bytes.clone())),
+            Origin::Frame { .. } => Box::new(io::empty()),
             Origin::Recorded { source, copy } => {
                 Box::new(Recorder { source: source.open()?, copy: copy.clone() })
             }

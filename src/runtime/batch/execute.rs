@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use elarsc_lower::{Lowered, TimeEncoding, lower};
@@ -15,6 +16,7 @@ use crate::runtime::targets;
 
 /// With fewer facts than this for each, more threads do not pay.
 const FACTS_PER_THREAD: usize = 4096;
+const RELAY_NAP: Duration = Duration::from_millis(50);
 
 pub(crate) struct Execution<'a> {
     pub backend: &'a dyn Backend,
@@ -94,6 +96,15 @@ impl Execution<'_> {
             collector.close(times.end() + 1).map(|()| statistics)
         };
         std::thread::scope(|scope| {
+            // The threads have a flag of their own, since a failure must not set the caller's.
+            let (_running, ended) = mpsc::channel::<()>();
+            let flag = &request.interrupt;
+            let outer = &self.request;
+            scope.spawn(move || {
+                while ended.recv_timeout(RELAY_NAP) == Err(RecvTimeoutError::Timeout) {
+                    flag.fetch_or(outer.is_interrupted(), Ordering::Relaxed);
+                }
+            });
             let spawn = |(mut fork, times): (C, _)| {
                 scope.spawn(move || {
                     run_stretch(times, &mut fork).map(|statistics| (statistics, fork))

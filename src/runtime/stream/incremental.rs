@@ -42,8 +42,10 @@ impl Incremental {
         }
         let mut request = options.request(terminates, true);
         request.times = at.map_or(0..=MAX_TIME, |at| at..=at);
-        // The stream decides itself when to stop, which is between two time points.
-        request.interrupt = Default::default();
+        // The command decides itself when to stop, which is between two time points.
+        if !options.is_abrupt {
+            request.interrupt = Default::default();
+        }
         request.timeout = None;
         let takes_facts = |predicate: &PredicateId| !program.predicate(*predicate).is_query;
         let with_input =

@@ -2,6 +2,7 @@
 //!
 //! Each run is a process of its own, so that its memory is its own and its crash is a row.
 
+mod launcher;
 mod replay;
 mod trial;
 
@@ -9,6 +10,7 @@ use std::ffi::OsString;
 use std::sync::atomic::AtomicBool;
 
 use crate::diagnostics::{Diagnostic, codes};
+pub use launcher::set_launcher;
 use replay::no_temporary_file;
 pub(crate) use replay::{Replay, Stored};
 use trial::{Measured, Trial};

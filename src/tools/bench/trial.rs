@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek};
-use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
@@ -11,6 +10,7 @@ use hashbrown::HashSet;
 use serde_json::Value;
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::launcher::own_command;
 use crate::diagnostics::{Diagnostic, codes};
 
 const MOST_DIFFERENCES: usize = 3;
@@ -47,7 +47,7 @@ impl Trial<'_> {
     fn run(&self) -> io::Result<Result<Measured, Diagnostic>> {
         let answers = tempfile::tempfile()?;
         let mut messages = tempfile::tempfile()?;
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = own_command()?;
         let mut child = command
             .args(self.arguments)
             .stdout(answers.try_clone()?)

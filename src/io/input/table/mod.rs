@@ -5,6 +5,7 @@
 mod cells;
 mod csv;
 mod evidence;
+mod framed;
 mod json;
 mod log;
 mod merges;
@@ -31,6 +32,7 @@ use crate::compiler::program::Title;
 use crate::diagnostics::{Diagnostic, Severity, codes, count};
 use csv::{Delimited, Line, Mismatch};
 use evidence::Evidence;
+use framed::Framed;
 use json::Picker;
 use log::Matcher;
 use notes::{Notes, Tally};
@@ -45,6 +47,7 @@ const PATIENCE: u64 = 100;
 enum Layout {
     /// Until it has found a header, the file may yet turn out to be JSON or RDF.
     Delimited(Box<Delimited>),
+    Frame(Framed),
     Json(Picker),
     /// With a matcher for each target, and the lines that none matched.
     Log(Vec<Matcher>, Tally),
@@ -71,6 +74,9 @@ impl Table {
         }
         let layout = match feed.tables.iter().map(Matcher::new).collect::<Option<Vec<_>>>() {
             Some(matchers) if matchers.is_empty() => return None,
+            _ if let Some(frame) = feed.data.as_frame() => {
+                Layout::Frame(Framed::new(frame, titles(&targets)))
+            }
             Some(matchers) => Layout::Log(matchers, Tally::default()),
             None => {
                 Layout::Delimited(Box::new(Delimited::new(titles(&targets).cloned().collect())))
@@ -88,7 +94,11 @@ impl Table {
 
     /// Whether its layout is known, so that an error is about one row only.
     pub fn has_header(&self) -> bool {
-        !matches!(&self.layout, Layout::Delimited(delimited) if !delimited.has_header())
+        match &self.layout {
+            Layout::Delimited(delimited) => delimited.has_header(),
+            Layout::Frame(framed) => framed.has_columns(),
+            _ => true,
+        }
     }
 
     pub fn habits(&self) -> Habits {
@@ -118,6 +128,7 @@ impl Table {
         record: &mut Record,
     ) -> Result<bool, Diagnostic> {
         let outcome = match self.layout {
+            Layout::Frame(_) => self.read_frame(&lines.name, dictionary, record),
             Layout::Rdf(_) => self.read_triple(lines, dictionary, record),
             _ => self.read_row(lines, dictionary, record),
         };
@@ -178,6 +189,7 @@ impl Table {
                     Line::Hopeless(mismatch) => return Err(self.refuse(*mismatch)),
                 }
             }
+            Layout::Frame(_) => return Ok(false),
             Layout::Json(picker) => picker.pick(&row)?,
             Layout::Log(matchers, skipped) => {
                 let matches: Vec<_> =
@@ -210,6 +222,19 @@ impl Table {
             self.notes.warnings.extend(warning);
         }
         Ok(true)
+    }
+
+    fn read_frame(
+        &mut self,
+        name: &str,
+        dictionary: &mut Dictionary,
+        record: &mut Record,
+    ) -> Result<bool, Diagnostic> {
+        let Table { layout: Layout::Frame(framed), targets, notes, .. } = self else {
+            return Ok(false);
+        };
+        let Some((row, cells)) = framed.next(name)? else { return Ok(false) };
+        feed(shares(targets, &cells), &row, notes, dictionary, record).map(|()| true)
     }
 
     fn read_triple(
@@ -369,6 +394,6 @@ fn unused(layout: &Layout, targets: &[Target], row: &Row<'_>) -> Vec<(String, Ce
             .filter(|(path, _)| !titles(targets).any(|title| row::is_same_name(path, &title.name)))
             .map(|(path, cell)| (spelling::column_name(&path), cell))
             .collect(),
-        Layout::Log(..) | Layout::Rdf(_) => Vec::new(),
+        Layout::Frame(_) | Layout::Log(..) | Layout::Rdf(_) => Vec::new(),
     }
 }
