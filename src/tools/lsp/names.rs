@@ -90,39 +90,43 @@ fn in_statement<'s>(statement: &[Lexeme<'s>]) -> Vec<Mention<'s>> {
 /// A name is a predicate unless it is part of a term, or a word such as `since` or `every`.
 fn predicate_positions(statement: &[Lexeme<'_>]) -> Vec<usize> {
     let mut positions = Vec::new();
-    let mut at = 0;
-    let mut follows_atom = false;
-    while let Some(lexeme) = statement.get(at) {
-        let is_name = matches!(lexeme.token, Token::Name(_));
-        let has_arguments = is_name && statement.get(at + 1).is_some_and(|next| next.text == "(");
-        let end = match lexeme.text {
-            "(" | "[" | "{" => past_terms(statement, at),
-            _ if has_arguments => past_terms(statement, at + 1),
-            _ => at + 1,
-        };
-        let is_operand = statement[..at].last().is_some_and(is_operator)
-            || statement.get(end).is_some_and(|next| is_operator(next) || starts_value(next));
-        let is_atom = is_name && !is_operand && !follows_atom;
-        positions.extend(is_atom.then_some(at));
-        follows_atom = is_atom || lexeme.token == Token::True;
-        at = end;
+    let mut atom_ends = Vec::new();
+    // For each open bracket, whether literals stand in it, as they do in braces after the colon.
+    let mut open: Vec<bool> = Vec::new();
+    for (at, lexeme) in statement.iter().enumerate() {
+        match lexeme.token {
+            Token::Symbol("(" | "[" | "{") => open.push(false),
+            Token::Symbol(")" | "]" | "}") => _ = open.pop(),
+            Token::Symbol(":") => open.last_mut().into_iter().for_each(|inner| *inner = true),
+            Token::Symbol(":-") => open.clear(),
+            Token::True => atom_ends.push(at + 1),
+            Token::Name(_) if open.last() != Some(&false) && !atom_ends.contains(&at) => {
+                let end = past_arguments(statement, at + 1);
+                let is_operand = statement[..at].last().is_some_and(is_operator)
+                    || statement
+                        .get(end)
+                        .is_some_and(|next| is_operator(next) || starts_value(next));
+                if !is_operand {
+                    positions.push(at);
+                    atom_ends.push(end);
+                }
+            }
+            _ => {}
+        }
     }
     positions
 }
 
-/// The position after the brackets that open at `at`, or in braces after the colon, where literals begin.
-fn past_terms(statement: &[Lexeme<'_>], at: usize) -> usize {
+/// The position after the parentheses that open at `at`, if any do.
+fn past_arguments(statement: &[Lexeme<'_>], at: usize) -> usize {
     let mut depth = 0;
     for (position, lexeme) in statement.iter().enumerate().skip(at) {
         match lexeme.text {
-            "(" | "[" | "{" => depth += 1,
-            ")" | "]" | "}" => depth -= 1,
-            // An aggregate may be an operand inside brackets.
-            ":" | ":-" => depth = 0,
+            "(" => depth += 1,
+            _ if depth == 0 => return position,
+            ")" if depth == 1 => return position + 1,
+            ")" => depth -= 1,
             _ => {}
-        }
-        if depth == 0 {
-            return position + 1;
         }
     }
     statement.len()
