@@ -13,6 +13,7 @@ use crate::measure::table;
 
 const RULES: usize = 1000;
 const KEYSTROKES: usize = 100;
+const ERROR: u8 = 1;
 const URI: &str = "file:///large.lars";
 
 struct Editor {
@@ -42,8 +43,8 @@ fn program() -> String {
     let rule = |own: usize| {
         let below = own - 1;
         match own % 4 {
-            0 => format!("p{own}(X, V) :- [3] always p{below}(X, V), V > {own}.\n"),
-            1 => format!("p{own}(X, V) :- p{below}(X, V), not [5] sometime p0(X, {own}).\n"),
+            0 => format!("p{own}(X, V) :- [3] sometime p{below}(X, V), V > {own}.\n"),
+            1 => format!("p{own}(X, V) :- p{below}(X, V), not [5] always p0(X, {own}).\n"),
             2 => format!(
                 "p{own}(X, N) :- p{below}(X, _), N = max {{ V : [9] sometime p{below}(X, V) }}.\n"
             ),
@@ -90,10 +91,9 @@ pub fn run(_: &Generator) {
             json!({ "textDocument": document, "contentChanges": [change] }),
         );
         let published = &editor.receive()["params"];
-        assert_eq!(
-            (&published["version"], &published["diagnostics"]),
-            (&json!(keystroke), &json!([]))
-        );
+        assert_eq!(published["version"], keystroke);
+        let diagnostics = published["diagnostics"].as_array().unwrap();
+        assert_eq!(diagnostics.iter().find(|one| one["severity"] == ERROR), None);
     });
     let place = json!({ "textDocument": { "uri": URI }, "position": { "line": RULES / 2, "character": KEYSTROKES } });
     for feature in ["hover", "completion"] {
