@@ -1,5 +1,10 @@
 //! The measurements. Each ratio compares runs that were made one after the other.
 
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use crate::command::elarsc;
 use crate::generate::{Generator, USUAL_CHANCES, Workload};
 use crate::measure::{Run, median, seconds, table};
 use crate::{floor, peers};
@@ -67,6 +72,33 @@ pub fn own(generator: &Generator) {
         generator.sliding_average(1000).run("").seconds,
         generator.sliding_average(10).run("").seconds,
     );
+}
+
+/// This build against another, in turns, by the best of several runs.
+pub fn against(generator: &Generator, baseline: &Path) {
+    table("workload | threads | this build | baseline | ratio");
+    for workload in standard(generator) {
+        for threads in ["1", "2"] {
+            let mut best = [f64::INFINITY; 2];
+            for _ in 0..7 {
+                let mut builds = [elarsc(), Command::new(baseline)].into_iter().zip(&mut best).map(
+                    |(mut command, best)| {
+                        command.arg(&workload.program).arg("--data").arg(&workload.data);
+                        let started = Instant::now();
+                        let output = command
+                            .args(["--format", "count", "--threads", threads])
+                            .output()
+                            .unwrap();
+                        *best = best.min(started.elapsed().as_secs_f64());
+                        output.stdout
+                    },
+                );
+                assert_eq!(builds.next(), builds.next(), "{}", workload.name);
+            }
+            let times = best.map(|time| seconds(Some(time))).join(" | ");
+            println!("| {} | {threads} | {times} | {:.2} |", workload.name, best[0] / best[1]);
+        }
+    }
 }
 
 pub fn peers(generator: &Generator) {

@@ -10,7 +10,9 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::args::{MessageFormat, Messages};
 use crate::compiler::Checked;
-use crate::diagnostics::{Diagnostic, Error, Severity, Sources, Style, printable, render_all};
+use crate::diagnostics::{
+    Diagnostic, Error, Severity, Sources, Style, codes, printable, render_all,
+};
 use crate::io::Progress;
 use crate::runtime::describe;
 
@@ -56,9 +58,11 @@ impl Console {
         self.say(&render_all(diagnostics, sources, self.style));
     }
 
-    /// Prints warnings, or with `--deny-warnings` fails with them.
+    /// Prints warnings, or with `--deny-warnings` fails with them. One about cost alone never fails.
     pub fn warn(&self, warnings: &[Diagnostic], checked: &Checked) -> Result<(), Error> {
-        if self.denies_warnings && !warnings.is_empty() {
+        if self.denies_warnings
+            && warnings.iter().any(|warning| warning.code != codes::EVERY_TIME_POINT)
+        {
             let denied = |warning: &Diagnostic| {
                 Diagnostic { severity: Severity::Error, ..warning.clone() }
                     .note("`--deny-warnings` makes this an error")

@@ -77,7 +77,9 @@ pub fn exit_code(error: &Error) -> u8 {
     match last.map(|diagnostic| diagnostic.code) {
         Some(codes::CLOSED_PIPE) => 0,
         Some(codes::USAGE) => 2,
-        Some(codes::TOO_MANY_FACTS | codes::TOO_DEEP | codes::TIMED_OUT) => 3,
+        Some(codes::TOO_MANY_FACTS | codes::TOO_DEEP | codes::TIMED_OUT | codes::OUT_OF_MEMORY) => {
+            3
+        }
         Some(codes::ENGINE_MISSING | codes::ENGINE_FAILED) => 4,
         Some(codes::DISAGREEMENT) => 5,
         Some(codes::INTERRUPTED) => 130,

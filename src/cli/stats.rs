@@ -1,6 +1,5 @@
 //! `--stats`.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use elarsc_rules::Span;
@@ -8,6 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::console::Console;
 use crate::diagnostics::{Sources, Style, printable};
+use crate::runtime::by_rule;
 
 const MOST_RULES: usize = 3;
 const MEGABYTE: f64 = 1024.0 * 1024.0;
@@ -44,13 +44,8 @@ impl Stats {
 
     /// Names the rules that took the most steps.
     pub fn costs(&mut self, costs: &[(Span, u64)], sources: &Sources) {
-        let mut by_rule: BTreeMap<Span, u64> = BTreeMap::new();
-        for &(rule, steps) in costs.iter().filter(|(rule, steps)| !rule.is_empty() && *steps > 0) {
-            *by_rule.entry(rule).or_default() += steps;
-        }
-        let total: u64 = by_rule.values().sum();
-        let mut rules = Vec::from_iter(by_rule);
-        rules.sort_by_key(|&(_, steps)| std::cmp::Reverse(steps));
+        let rules = by_rule(costs);
+        let total: u64 = rules.iter().map(|(_, steps)| steps).sum();
         let cost = |(rule, steps): (Span, u64)| Cost {
             line: sources.line(rule),
             rule: sources.one_line(rule),

@@ -54,6 +54,7 @@ pub const TOO_MANY_FACTS: Code = "E0502";
 pub const TOO_DEEP: Code = "E0503";
 pub const TIMED_OUT: Code = "E0504";
 pub const INTERRUPTED: Code = "E0505";
+pub const OUT_OF_MEMORY: Code = "E0506";
 /// Never shown: the command line ends quietly.
 pub const CLOSED_PIPE: Code = "E0500";
 
@@ -69,6 +70,7 @@ pub const FEEDS_NO_ANSWER: Code = "W0105";
 pub const ALWAYS_FRESH_NULL: Code = "W0106";
 pub const MAY_NOT_END: Code = "W0107";
 pub const UNBOUNDED_LOOKBACK: Code = "W0108";
+pub const EVERY_TIME_POINT: Code = "W0109";
 
 pub const PAST_HORIZON: Code = "W0301";
 pub const EMPTY_CELLS: Code = "W0302";

@@ -1,5 +1,8 @@
 //! What a run failed to do or left out, as a diagnostic.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
 use elarsc_rules::{Failure, Refusal, Span};
 
 use crate::diagnostics::{Diagnostic, codes, count, list};
@@ -62,6 +65,7 @@ pub(crate) fn describe(
         )
         .label_if(place(rule), "this rule keeps making them")
         .help("if it does end, allow more with `--max-depth`"),
+        Failure::OutOfMemory(limit, rows) => out_of_memory(limit, &rows),
         Failure::TimedOut(timeout) => {
             Diagnostic::new(codes::TIMED_OUT, format!("`{target}` was stopped after {timeout:?}"))
                 .help("allow more time with `--timeout`")
@@ -91,5 +95,27 @@ pub(crate) fn stray_stops(stops: u64) -> Option<Diagnostic> {
         let message = format!("the data has {} with nothing to end", count(stops, "`-` line"));
         Diagnostic::new(codes::STRAY_STOP, message)
             .help("`-@7 p(a).` ends what an earlier `+@3 p(a).` started, and no other fact")
+    })
+}
+
+/// The amounts of each rule added up, the largest first. Those of no rule are left out.
+pub(crate) fn by_rule(amounts: &[(Span, u64)]) -> Vec<(Span, u64)> {
+    let mut totals: BTreeMap<Span, u64> = BTreeMap::new();
+    for &(rule, amount) in amounts.iter().filter(|(rule, amount)| !rule.is_empty() && *amount > 0) {
+        *totals.entry(rule).or_default() += amount;
+    }
+    let mut rules = Vec::from_iter(totals);
+    rules.sort_by_key(|&(_, amount)| Reverse(amount));
+    rules
+}
+
+fn out_of_memory(limit: u64, rows: &[(Span, u64)]) -> Diagnostic {
+    const MOST_RULES: usize = 3;
+    let message =
+        format!("the run was stopped when it took more than {} MB of memory", limit >> 20);
+    let error = Diagnostic::new(codes::OUT_OF_MEMORY, message)
+        .help("make these rules derive less, or allow more with `--max-memory`");
+    by_rule(rows).into_iter().take(MOST_RULES).fold(error, |error, (rule, rows)| {
+        error.label(rule, format!("this rule had grown to {}", count(rows, "fact")))
     })
 }

@@ -72,6 +72,9 @@ pub struct Options {
     pub max_facts: Option<u64>,
     /// How deep new values may build on each other.
     pub max_depth: Option<u64>,
+    /// How many bytes the process may take while the built-in chase runs. Unlike the command line, a
+    /// library has no limit by default.
+    pub max_memory: Option<u64>,
     /// How many threads to use. By default, one for each core, up to eight.
     pub threads: Option<NonZero<usize>>,
     /// The decimal mark in tables. By default, their cells must show it.
@@ -133,6 +136,7 @@ impl Options {
         request.max_depth = self.max_depth.or((!terminates).then_some(DEFAULT_MAX_DEPTH));
         request.max_facts =
             self.max_facts.or(self.max_depth.filter(|_| terminates).map(|_| u64::MAX));
+        request.max_memory = self.max_memory;
         request.interrupt = self.interrupt.clone();
         request
     }

@@ -3,9 +3,12 @@
 use std::time::Instant;
 
 use elarsc_rules::{Failure, Request, Span};
+use memory_stats::memory_stats;
 
 /// How many steps pass between two looks at the clock.
 const STEPS_PER_LOOK: u64 = 1 << 14;
+/// Asking the system for the memory in use takes longer.
+const STEPS_PER_WEIGHING: u64 = 1 << 17;
 
 /// If termination is not proven and the user sets no limit on facts, a cycle that makes new values
 /// may write this many cells in one fixpoint. Depth alone would not stop one that branches.
@@ -19,6 +22,7 @@ pub struct Meter {
     /// The work so far.
     pub steps: u64,
     next_look: u64,
+    next_weighing: u64,
     /// Past this many steps the present attempt is given up.
     budget: u64,
     pub derived: u64,
@@ -36,6 +40,7 @@ impl Meter {
             started: Instant::now(),
             steps: 0,
             next_look: STEPS_PER_LOOK,
+            next_weighing: STEPS_PER_LOOK,
             budget: u64::MAX,
             derived: 0,
             max_facts,
@@ -86,7 +91,19 @@ impl Meter {
             Some(timeout) if self.started.elapsed() > timeout => {
                 Err(Failure::TimedOut(timeout).into())
             }
+            _ if self.steps >= self.next_weighing => self.weigh(),
             _ => Ok(()),
+        }
+    }
+
+    /// The driver adds the rules to blame.
+    fn weigh(&mut self) -> Result<(), Box<Failure>> {
+        self.next_weighing = self.steps + STEPS_PER_WEIGHING;
+        let is_passed =
+            |&limit: &u64| memory_stats().is_some_and(|used| used.physical_mem as u64 > limit);
+        match self.request.max_memory.filter(is_passed) {
+            Some(limit) => Err(Failure::OutOfMemory(limit, Vec::new()).into()),
+            None => Ok(()),
         }
     }
 
@@ -125,5 +142,14 @@ impl Meter {
             Some(limit) if depth > limit => Err(Failure::TooDeep(rule, limit).into()),
             _ => Ok(()),
         }
+    }
+}
+
+/// Adds to a lack of memory how many rows each rule keeps.
+#[cold]
+pub fn blame(failure: Failure, sizes: impl Iterator<Item = (Span, u64)>) -> Failure {
+    match failure {
+        Failure::OutOfMemory(limit, _) => Failure::OutOfMemory(limit, sizes.collect()),
+        other => other,
     }
 }

@@ -7,6 +7,8 @@ use hashbrown::HashMap;
 
 use crate::awake::Awake;
 use crate::engine::Engine;
+use crate::meter::blame;
+use crate::store::Tables;
 use crate::task::Task;
 
 /// Keeps what depends on a table in step with it.
@@ -92,8 +94,20 @@ impl Schedule {
         self.tasks.iter().map(|task| (task.query.span, task.work))
     }
 
-    pub fn wake_all(&mut self) {
+    /// The rows of each task, with its rule.
+    pub fn sizes(&self, tables: &Tables) -> impl Iterator<Item = (Span, u64)> {
+        self.tasks.iter().map(|task| (task.query.span, task.size(tables)))
+    }
+
+    /// Runs all tasks to a fixpoint.
+    pub fn run_all(
+        &mut self,
+        engine: &mut Engine,
+        watcher: &mut impl Watcher,
+    ) -> Result<(), Box<Failure>> {
         (0..self.tasks.len()).for_each(|task| self.awake.insert(task));
+        self.run(engine, watcher)
+            .map_err(|failure| blame(*failure, self.sizes(&engine.tables)).into())
     }
 
     /// Tells the watcher and the readers of a predicate that it has new rows.
@@ -115,11 +129,7 @@ impl Schedule {
         Ok(())
     }
 
-    pub fn run(
-        &mut self,
-        engine: &mut Engine,
-        watcher: &mut impl Watcher,
-    ) -> Result<(), Box<Failure>> {
+    fn run(&mut self, engine: &mut Engine, watcher: &mut impl Watcher) -> Result<(), Box<Failure>> {
         self.fixpoint += 1;
         engine.meter.start_fixpoint();
         let mut previous = 0;

@@ -34,6 +34,8 @@ pub struct Task {
     has_matched: bool,
     /// The steps that it has taken.
     pub work: u64,
+    /// The facts that it has derived.
+    derived: u64,
 }
 
 #[inline]
@@ -57,12 +59,23 @@ impl Task {
             has_run: false,
             has_matched: false,
             work: 0,
+            derived: 0,
             query,
         }
     }
 
     pub fn growing_reads(&self) -> impl Iterator<Item = &Read> + Clone {
         self.growing.iter().map(|&read| &self.query.reads[read])
+    }
+
+    /// About how many of the rows in its heads' tables it has derived.
+    pub fn size(&self, tables: &Tables) -> u64 {
+        let rows = self
+            .query
+            .heads
+            .iter()
+            .map(|head| u64::from(tables.get(head.predicate, head.layer).len()));
+        rows.sum::<u64>().min(if self.query.is_helper { self.work } else { self.derived })
     }
 
     /// Whether one of its positive atoms has no facts.
@@ -148,7 +161,7 @@ impl Task {
         if let Some(present) = self.query.present {
             self.registers[present.index()] = Id::natural(engine.now);
         }
-        let before = engine.meter.steps;
+        let (steps, derived) = (engine.meter.steps, engine.meter.derived);
         let mut join = Join {
             query: &self.query,
             effect,
@@ -167,7 +180,8 @@ impl Task {
             scratch: &mut engine.scratch,
         };
         let outcome = join.start(&plan.steps);
-        self.work += engine.meter.steps - before;
+        self.work += engine.meter.steps - steps;
+        self.derived += engine.meter.derived - derived;
         outcome
     }
 

@@ -51,6 +51,9 @@ pub enum Failure {
     /// This rule passed the limit on how deep new values build on each other.
     #[error("new values build on each other more than {1} deep")]
     TooDeep(Span, u64),
+    /// The process passed this many bytes. The rules come with about how many rows each keeps.
+    #[error("the run took more than {0} bytes of memory")]
+    OutOfMemory(u64, Vec<(Span, u64)>),
     /// The time ran out.
     #[error("the run took longer than {0:?}")]
     TimedOut(Duration),

@@ -54,6 +54,8 @@ pub struct Request {
     pub max_facts: Option<u64>,
     /// How deep new values may build on each other. Set if termination is not proven.
     pub max_depth: Option<u64>,
+    /// How many bytes of memory this process may take.
+    pub max_memory: Option<u64>,
     /// Set from outside to end the run.
     pub interrupt: Arc<AtomicBool>,
 }
@@ -65,6 +67,7 @@ impl Default for Request {
             timeout: None,
             max_facts: None,
             max_depth: None,
+            max_memory: None,
             interrupt: Arc::default(),
         }
     }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::memory;
 use crate::compiler::check::parse_duration;
 use crate::runtime::Options;
 
@@ -19,6 +20,9 @@ pub struct Limits {
     /// Stop when new values build on each other this deep [default: 200000 if termination is not proven]
     #[arg(long, value_name = "N")]
     pub max_depth: Option<u64>,
+    /// Stop the built-in chase when the process takes this much, such as 4G [default: most of what it may use]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse)]
+    pub max_memory: Option<u64>,
     /// Use this many threads [default: one for each core, up to 8]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZero<usize>>,
@@ -30,6 +34,7 @@ impl Limits {
             timeout: self.timeout,
             max_facts: self.max_facts,
             max_depth: self.max_depth,
+            max_memory: self.max_memory.or_else(memory::default_limit),
             threads: self.threads,
             ..options
         }

@@ -8,6 +8,7 @@ mod fmt;
 mod import;
 mod inputs;
 mod limits;
+mod memory;
 mod messages;
 mod run;
 mod stream;

@@ -141,6 +141,7 @@ fn arguments(
         ("dates", inputs.dates.and_then(|dates| text(name_of(DATES, dates)))),
         ("timeout", limits.timeout.and_then(|timeout| text(&format!("{}ms", timeout.as_millis())))),
         ("max-facts", limits.max_facts.and_then(|limit| text(&limit.to_string()))),
+        ("max-memory", limits.max_memory.and_then(|limit| text(&limit.to_string()))),
         ("max-depth", limits.max_depth.and_then(|limit| text(&limit.to_string()))),
         ("threads", limits.threads.and_then(|threads| text(&threads.to_string()))),
         ("message-format", text("json")),

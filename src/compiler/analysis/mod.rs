@@ -8,6 +8,7 @@ mod given;
 mod grounding;
 mod lints;
 mod positions;
+mod restless;
 mod restricted;
 
 use elarsc_rules::{Span, Time, Timing};
@@ -72,8 +73,11 @@ pub(crate) fn analyse(
     let mut warnings =
         lints::warnings(program, &rules, given, stated, horizon.filter(|_| !is_shown));
     warnings.extend(may_not_end(program, &cycle, horizon.is_some() && tlwa.is_none()));
-    warnings.sort_by_key(Diagnostic::position);
     let timing = Timing::of(&rules.rules[..program.rules.len()]);
+    if is_shown && timing.is_forward() && stated != Some(0) {
+        warnings.extend(restless::warnings(program, &rules, given));
+    }
+    warnings.sort_by_key(Diagnostic::position);
     let steps = cycle.iter().map(|edge| (program.rules[edge.rule].span, edge.literal)).collect();
     Report {
         lwa,

@@ -14,8 +14,8 @@ use super::outlet::Outlet;
 use super::strategy::Policy;
 use super::wiring::Wiring;
 use crate::engine::Engine;
-use crate::meter::Meter;
-use crate::schedule::unstratified;
+use crate::meter::{Meter, blame};
+use crate::schedule::{Schedule, unstratified};
 use crate::store::{Layer, Moves};
 
 /// The dictionary is swept when it has grown by this much, or by as much as a sweep has to read.
@@ -101,6 +101,20 @@ impl Stepper {
         self.engine.meter.derived
     }
 
+    fn schedules(&self) -> impl Iterator<Item = &Schedule> {
+        self.nodes.iter().filter_map(|node| match node {
+            Node::Stratum(stratum) => Some(stratum.schedule()),
+            Node::Unit(_) => None,
+        })
+    }
+
+    /// The rows that each rule keeps.
+    fn sizes(&self) -> impl Iterator<Item = (Span, u64)> {
+        let tables = &self.engine.tables;
+        let units = self.wiring.units.iter().map(|unit| unit.size(tables));
+        units.chain(self.schedules().flat_map(|schedule| schedule.sizes(tables)))
+    }
+
     fn start(&mut self, answers: &mut dyn Answers) {
         self.has_started = true;
         (0..self.nodes.len()).for_each(|node| self.wiring.agenda.wake(node));
@@ -180,7 +194,7 @@ impl Live for Stepper {
         if !self.has_started {
             self.start(answers);
         }
-        self.derive().map_err(|failure| *failure)?;
+        self.derive().map_err(|failure| blame(*failure, self.sizes()))?;
         self.outlet.hand_over(&self.outputs, &mut self.wiring, &mut self.engine, answers)?;
         self.commit();
         Ok(())
@@ -203,13 +217,7 @@ impl Live for Stepper {
     }
 
     fn costs(&self) -> Vec<(Span, u64)> {
-        let mut costs: Vec<(Span, u64)> =
-            self.wiring.units.iter().map(|unit| unit.cost()).collect();
-        for node in &self.nodes {
-            if let Node::Stratum(stratum) = node {
-                costs.extend(stratum.costs());
-            }
-        }
-        costs
+        let units = self.wiring.units.iter().map(|unit| unit.cost());
+        units.chain(self.schedules().flat_map(Schedule::costs)).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use elarsc_rules::{Failure, PredicateId, Span, Time};
+use elarsc_rules::{Failure, PredicateId, Time};
 
 use super::agenda::NEVER;
 use super::counting::{Counting, Readers};
@@ -83,8 +83,8 @@ impl Stratum {
         nulls.for_each(|nulls| nulls.time_offset = time_offset);
     }
 
-    pub fn costs(&self) -> impl Iterator<Item = (Span, u64)> {
-        self.schedule.costs()
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
     }
 
     /// Completes its predicates for this time point, and returns when that must next be done.
@@ -125,8 +125,7 @@ impl Stratum {
         self.predicates.iter().for_each(|&predicate| wiring.rewrite(predicate, engine));
         self.foreign.iter().for_each(|&predicate| wiring.disturb(predicate, engine));
         let before = engine.meter.steps;
-        self.schedule.wake_all();
-        self.schedule.run(engine, &mut ())?;
+        self.schedule.run_all(engine, &mut ())?;
         self.is_stale = false;
         if self.has_restless_tasks {
             self.schedule.tasks.iter_mut().for_each(|task| self.is_stale |= task.take_unrest());

@@ -47,8 +47,7 @@ impl Background {
             chase,
             engine,
         );
-        schedule.wake_all();
-        schedule.run(engine, &mut ()).map_err(|failure| *failure)?;
+        schedule.run_all(engine, &mut ()).map_err(|failure| *failure)?;
         Ok(schedule)
     }
 

@@ -68,8 +68,7 @@ pub fn run(
         .predicate_ids()
         .try_for_each(|predicate| schedule.announce(predicate, &mut engine, &mut views))
         .map_err(|failure| *failure)?;
-    schedule.wake_all();
-    schedule.run(&mut engine, &mut views).map_err(|failure| *failure)?;
+    schedule.run_all(&mut engine, &mut views).map_err(|failure| *failure)?;
 
     hand_over(&rules, &engine, request, answers)?;
     let mut statistics = Statistics::default();

@@ -20,6 +20,10 @@ impl Inbox {
         row.iter().for_each(|&id| self.cells.push_back(id));
     }
 
+    pub fn len(&self) -> usize {
+        self.edges.len()
+    }
+
     #[inline]
     pub fn next_due(&self) -> Time {
         self.edges.front().map_or(NEVER, |&(due, _)| due)

@@ -30,6 +30,11 @@ pub trait Operator: Send + Sync {
     /// The dead rows of its table were dropped.
     fn follow(&mut self, moves: &Moves, output: &mut Output<'_>);
 
+    /// The rows that it keeps outside its table.
+    fn size(&self) -> usize {
+        0
+    }
+
     /// Marks the values that it keeps outside its table, and returns how much work that was.
     fn mark(&self, _marks: &mut Marks) -> usize {
         0

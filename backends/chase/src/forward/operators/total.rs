@@ -146,6 +146,10 @@ impl Operator for Total {
         self.leaving.iter_mut().for_each(|(_, group, _)| _ = moves.follow(group));
     }
 
+    fn size(&self) -> usize {
+        self.leaving.len()
+    }
+
     fn mark(&self, marks: &mut Marks) -> usize {
         self.sample.mark(marks) + self.leaving.iter().map(|&(.., term)| marks.mark(&[term])).count()
     }

@@ -10,7 +10,7 @@ use super::stamp::Stamp;
 use super::total::Total;
 use super::window::Window;
 use crate::engine::Engine;
-use crate::store::{Layer, Moves, Table, TableId};
+use crate::store::{Layer, Moves, Table, TableId, Tables};
 
 pub struct Unit {
     pub definition: signals::Operator,
@@ -25,7 +25,7 @@ pub struct Unit {
     ending: Inbox,
     row: Vec<Id>,
     horizon: Time,
-    /// The edges that it has taken.
+    /// The edges that it has taken, and the rows that it has touched.
     work: u64,
 }
 
@@ -68,6 +68,12 @@ impl Unit {
 
     pub fn cost(&self) -> (Span, u64) {
         (self.definition.span, self.work)
+    }
+
+    /// The rows that it keeps, with its rule.
+    pub fn size(&self, tables: &Tables) -> (Span, u64) {
+        let waiting = self.delayed.len() + self.operator.size();
+        (self.definition.span, u64::from(tables[self.definition.target].len()) + waiting as u64)
     }
 
     /// Takes given facts.
@@ -139,6 +145,9 @@ impl Unit {
         }
         let next = self.operator.flush(own_time, &mut output).saturating_add(self.definition.delay);
         output.table.signals.seal();
+        let touched = output.table.signals.touched.len() as u64;
+        self.work += touched;
+        engine.meter.spend(touched);
         next.min(self.delayed.next_due()).min(self.ending.next_due())
     }
 
