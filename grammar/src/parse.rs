@@ -1,5 +1,7 @@
 //! Runs the parser, and recovers so that one run finds all independent errors.
 
+use std::iter::Peekable;
+
 use elarsc_rules::Span;
 use lalrpop_util::ParseError;
 
@@ -13,11 +15,56 @@ const PERIOD: Token<'static> = Token::Symbol(".");
 const MAX_PASSES: usize = 10;
 /// Past this many errors the text is hardly a program, and reading on costs time.
 const MAX_ERRORS: usize = 1000;
+/// A program is parsed in pieces of about this many tokens, so that its facts never form one tree.
+const PIECE: usize = 4096;
+
+type Statements<'s> = Vec<Spanned<Statement<'s>>>;
 
 /// The statements that could be read, and an error for each that could not.
-pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxError>) {
+pub fn parse_program(text: &str) -> (Statements<'_>, Vec<SyntaxError>) {
+    let mut statements = Vec::new();
+    let errors = for_each_statement(text, |statement| statements.push(statement));
+    (statements, errors)
+}
+
+/// The same, one statement at a time.
+pub fn for_each_statement<'s>(
+    text: &'s str,
+    visit: impl FnMut(Spanned<Statement<'s>>),
+) -> Vec<SyntaxError> {
+    parse_some(text, |_| true, visit)
+}
+
+/// The directives, with any statements that a missing period has joined to them.
+pub fn parse_directives(text: &str) -> (Statements<'_>, Vec<SyntaxError>) {
+    let mut statements = Vec::new();
+    let has_directive = |lexemes: &[Lexeme<'_>]| {
+        lexemes.iter().any(|lexeme| matches!(lexeme.token, Token::Directive(_)))
+    };
+    let text = if text.contains('#') { text } else { "" };
+    let errors = parse_some(text, has_directive, |statement| statements.push(statement));
+    (statements, errors)
+}
+
+fn parse_some<'s>(
+    text: &'s str,
+    is_wanted: impl Fn(&[Lexeme<'s>]) -> bool,
+    mut visit: impl FnMut(Spanned<Statement<'s>>),
+) -> Vec<SyntaxError> {
     let mut errors = Vec::new();
-    let mut lexemes = screen(text, &mut errors);
+    let mut tokens = tokenize(text, 0).peekable();
+    while errors.len() < MAX_ERRORS && tokens.peek().is_some() {
+        let lexemes = screen(text, &mut tokens, &is_wanted, &mut errors);
+        parse_piece(text, lexemes, &mut errors).into_iter().for_each(&mut visit);
+    }
+    errors
+}
+
+fn parse_piece<'s>(
+    text: &'s str,
+    mut lexemes: Vec<Lexeme<'s>>,
+    errors: &mut Vec<SyntaxError>,
+) -> Statements<'s> {
     // Recovery needs a period to stop at.
     let unfinished = lexemes.last().copied().filter(|last| last.token != PERIOD);
     lexemes.extend(unfinished.map(|last| supplied_period(last.span.end)));
@@ -41,7 +88,7 @@ pub fn parse_program(text: &str) -> (Vec<Spanned<Statement<'_>>>, Vec<SyntaxErro
             errors.extend(others);
             let last = unfinished.filter(|_| ends_with_whole_statement(&lexemes));
             errors.extend(last.map(|last| SyntaxError::missing_period(text, 0, &last, None)));
-            return (parsed.unwrap_or_default(), errors);
+            return parsed.unwrap_or_default();
         }
         lexemes.sort_by_key(|lexeme| lexeme.span);
     }
@@ -66,12 +113,17 @@ fn supplied_period(at: usize) -> Lexeme<'static> {
     Lexeme { token: PERIOD, text: ".", span: Span { start: at, end: at } }
 }
 
-/// The tokens of all statements that are within the limits and use no foreign notation.
-fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
+/// The tokens of the next statements that are within the limits and use no foreign notation.
+fn screen<'s>(
+    text: &'s str,
+    tokens: &mut Peekable<impl Iterator<Item = Lexeme<'s>>>,
+    is_wanted: impl Fn(&[Lexeme<'s>]) -> bool,
+    errors: &mut Vec<SyntaxError>,
+) -> Vec<Lexeme<'s>> {
     let mut lexemes: Vec<Lexeme> = Vec::new();
     let mut start = 0;
-    let mut tokens = tokenize(text, 0).peekable();
     while errors.len() < MAX_ERRORS
+        && (start < PIECE || lexemes[start - 1].token != PERIOD)
         && let Some(mut lexeme) = tokens.next()
     {
         if let Some(error) = notation::foreign_comment(&lexeme) {
@@ -90,6 +142,8 @@ fn screen<'s>(text: &'s str, errors: &mut Vec<SyntaxError>) -> Vec<Lexeme<'s>> {
             let statement = &lexemes[start..];
             if let Err(error) = limits::check(statement).and_then(|()| notation::check(statement)) {
                 errors.push(error);
+                lexemes.truncate(start);
+            } else if !is_wanted(statement) {
                 lexemes.truncate(start);
             }
             start = lexemes.len();

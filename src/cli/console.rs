@@ -9,6 +9,7 @@ use elarsc_rules::Failure;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::args::{MessageFormat, Messages};
+use super::prompt;
 use crate::compiler::Checked;
 use crate::diagnostics::{
     Diagnostic, Error, Severity, Sources, Style, codes, printable, render_all,
@@ -51,6 +52,7 @@ impl Console {
 
     /// Writes to standard error. If that fails, there is no one left to tell.
     pub fn say(&self, text: &str) {
+        prompt::drain();
         let _ = io::stderr().write_all(text.as_bytes());
     }
 

@@ -409,8 +409,8 @@ impl Join<'_> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn gather(row: &mut Vec<Id>, registers: &[Id], vars: &[Var]) {
     row.clear();
-    row.extend(vars.iter().map(|var| registers[var.index()]));
+    vars.iter().for_each(|var| row.push(registers[var.index()]));
 }

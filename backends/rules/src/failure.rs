@@ -57,7 +57,7 @@ pub enum Failure {
     /// The time ran out.
     #[error("the run took longer than {0:?}")]
     TimedOut(Duration),
-    /// [`Request::interrupt`] was set.
+    /// [`Request::interrupt`](crate::Request::interrupt) was set.
     #[error("interrupted")]
     Interrupted,
     /// The answers could not be written.

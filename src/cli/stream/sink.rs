@@ -6,6 +6,7 @@ use elarsc_rules::{Answers, Failure, Time};
 
 use crate::cli::args::Printing;
 use crate::cli::console::output;
+use crate::cli::prompt::{self, Prompt};
 use crate::io::output::{Collector, Counter, Lines, Printer};
 use crate::runtime::stream::Stream;
 
@@ -18,11 +19,10 @@ impl Sink {
     /// Without a way of printing lines, answers are counted.
     pub fn new(printing: Option<Printing>, stream: &Stream) -> Sink {
         match printing {
-            Some(Printing { format, unit }) => Sink::Lines(Box::new(Printer::new(
-                Lines::new(stream.shown(), format),
-                unit,
-                output(),
-            ))),
+            Some(Printing { format, unit }) => {
+                let lines = Lines::new(stream.shown(), format);
+                Sink::Lines(Box::new(Printer::new(lines, unit, Box::new(Prompt::new(output())))))
+            }
             None => Sink::Count(Counter::new(stream.shown())),
         }
     }
@@ -47,7 +47,7 @@ impl Sink {
         match self {
             Sink::Lines(mut printer) => {
                 printer.close(end)?;
-                printer.paper().flush()
+                printer.paper().flush().and_then(|()| prompt::finish())
             }
             Sink::Count(mut counter) => {
                 counter.close(end)?;

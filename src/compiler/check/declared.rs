@@ -75,7 +75,7 @@ pub(super) fn check(program: &Program) -> Vec<Diagnostic> {
         return Vec::new();
     }
     types.propagate();
-    for fact in &program.facts {
+    for fact in program.facts.iter() {
         for (index, value) in fact.args.iter().enumerate() {
             types.write(fact.predicate, index, (Known::of(value), fact.span));
         }
@@ -101,7 +101,7 @@ impl Types<'_> {
                 (0..atom.args.len()).map(|index| ((atom.predicate, index), Known::Nothing))
             })
             .collect();
-        for fact in &self.program.facts {
+        for fact in self.program.facts.iter() {
             for (index, value) in fact.args.iter().enumerate() {
                 self.derived
                     .entry((fact.predicate, index))

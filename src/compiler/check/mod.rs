@@ -13,9 +13,13 @@ mod safety;
 mod scope;
 mod sorts;
 
+use std::sync::Arc;
+
 use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
-use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_program};
-use elarsc_rules::{Span, Term};
+use elarsc_grammar::{
+    SyntaxError, SyntaxErrorKind, for_each_statement, parse_body, parse_directives,
+};
+use elarsc_rules::{Span, Term, Value};
 use jiff::tz::TimeZone;
 
 use checker::Checker;
@@ -42,25 +46,23 @@ pub(crate) fn check(
     question: Option<Question<'_>>,
     zone: Option<TimeZone>,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let (statements, syntax_errors) = parse_program(text);
+    let (directives, syntax_errors) = parse_directives(text);
     let mut checker = Checker::default();
     // Without its `#tick`, every duration would be an error that merely follows from this one.
     let is_tick = |error: &SyntaxError| {
         text[..error.labels[0].0.start].lines().last().is_some_and(|line| line.starts_with("#tick"))
     };
     checker.constants.is_tick_broken = text.contains("#tick") && syntax_errors.iter().any(is_tick);
-    checker.errors.extend(syntax_errors.into_iter().map(Diagnostic::from));
 
-    checker.tick(&statements);
+    checker.tick(&directives);
     checker.constants.zone = zone;
-    checker.zone(&statements);
-    for statement in &statements {
-        checker.statement(statement);
-    }
+    checker.zone(&directives);
+    let syntax_errors = for_each_statement(text, |statement| checker.statement(&statement));
+    checker.errors.splice(..0, syntax_errors.into_iter().map(Diagnostic::from));
     if let Some(question) = question {
         checker.question(question);
     }
-    checker.shown(&statements);
+    checker.shown(&directives);
 
     let Checker { mut program, predicates, mut errors, .. } = checker;
     program.predicates = predicates.into_list();
@@ -92,6 +94,9 @@ impl Checker {
     }
 
     fn rule(&mut self, rule: &ast::Rule<'_>, role: Role, span: Span) {
+        if let Some(fact) = self.plain_fact(rule) {
+            return Arc::make_mut(&mut self.program.facts).push(fact);
+        }
         let Some(rule) = rule::check(self, rule, role, span) else { return };
         match as_facts(&rule) {
             // Timed facts in one statement hold together or not at all, as a rule's head does.
@@ -99,9 +104,32 @@ impl Checker {
                 self.program.marks.extend(facts.iter().filter_map(|fact| fact.time));
                 self.program.rules.push(rule);
             }
-            Some(facts) => self.program.facts.extend(facts),
+            Some(facts) => Arc::make_mut(&mut self.program.facts).extend(facts),
             None => self.program.rules.push(rule),
         }
+    }
+
+    /// The fact, if a rule is only a timeless atom over names and numbers, and has no error. Programs
+    /// have these by the thousand, and they need none of the checks on variables.
+    fn plain_fact(&mut self, rule: &ast::Rule<'_>) -> Option<Fact> {
+        let ([head], [], []) = (&rule.head[..], &rule.body[..], &rule.existentials[..]) else {
+            return None;
+        };
+        let ast::LiteralKind::Holds(ast::Temporal { when: ast::When::Now, atom: Some(atom) }) =
+            &head.node
+        else {
+            return None;
+        };
+        let value = |arg: &ast::Expr<'_>| match &arg.node {
+            ExprKind::Text(text) => Some(text.as_str().into()),
+            ExprKind::Number(digits) => digits.parse().ok().map(Value::Number),
+            _ => None,
+        };
+        let mut args: Vec<Value> = atom.args.iter().map(value).collect::<Option<_>>()?;
+        args.shrink_to_fit();
+        let predicate =
+            self.predicates.apply(atom.name.node, args.len(), Role::Ordinary, atom.span).ok()?;
+        Some(Fact { time: None, extent: None, predicate, args, span: atom.span })
     }
 
     fn interval(&mut self, interval: &ast::Interval<'_>, span: Span) -> Result<(), Diagnostic> {
@@ -125,7 +153,7 @@ impl Checker {
         let rule = ast::Rule { existentials: Vec::new(), head, body: Vec::new() };
         let checked = rule::check(self, &rule, Role::Ordinary, span);
         let facts = checked.iter().filter_map(as_facts).flatten();
-        self.program.facts.extend(facts.map(|fact| Fact { extent, ..fact }));
+        Arc::make_mut(&mut self.program.facts).extend(facts.map(|fact| Fact { extent, ..fact }));
         Ok(())
     }
 

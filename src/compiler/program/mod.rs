@@ -7,6 +7,8 @@ mod pattern;
 mod rule;
 mod timestamp;
 
+use std::sync::Arc;
+
 use elarsc_rules::{Extent, PredicateId, Span, Value};
 use jiff::tz::TimeZone;
 
@@ -25,7 +27,7 @@ pub(crate) struct Program {
     pub predicates: Vec<Predicate>,
     /// Rules and queries in source order. Statements that are plain facts are in `facts`.
     pub rules: Vec<Rule>,
-    pub facts: Vec<Fact>,
+    pub facts: Arc<Vec<Fact>>,
     /// The bare `@T.` statements.
     pub marks: Vec<Point>,
     /// Where `--from` starts the timeline.

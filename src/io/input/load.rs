@@ -32,7 +32,7 @@ impl Loader {
     pub fn new(program: &Program) -> Loader {
         let mut loader = Loader::empty(Schema::of(program));
         loader.collected = Collected::starting_at(program.start);
-        for fact in &program.facts {
+        for fact in program.facts.iter() {
             let args: Vec<Id> =
                 fact.args.iter().map(|value| loader.dictionary.intern(value)).collect();
             loader.collected.add(Entry {

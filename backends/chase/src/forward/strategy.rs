@@ -8,11 +8,13 @@ use elarsc_rules::{Id, Time};
 use crate::store::hash;
 
 /// A step of an update takes about this many times as long as one of deriving anew.
-const UPDATE_WEIGHT: f64 = 2.5;
+const UPDATE_WEIGHT: f64 = 3.0;
 /// What starting a join costs, in steps. It keeps tiny strata from switching back and forth.
 const FIXED: f64 = 8.0;
 /// An attempt is given up when it has cost this many times what deriving anew would.
 const OVERRUN: f64 = 4.0;
+/// Even where updates seem to lose, this share of each run goes towards trying them again.
+const CURIOSITY: f64 = 1.0 / 256.0;
 const MOST_PATIENCE: f64 = 1024.0;
 
 /// How strata choose. The answers are the same; all but the default are for tests.
@@ -48,8 +50,9 @@ pub struct Load {
 pub struct Strategy {
     policy: Policy,
     is_counted: bool,
-    /// Steps for each row when it was last derived anew, and for each change in recent updates.
+    /// Steps for each row when it was last derived anew.
     per_row: f64,
+    /// The cost of a change in recent updates, as a multiple of `per_row`.
     per_change: f64,
     /// What the way in use has lost against the other.
     regret: f64,
@@ -65,7 +68,7 @@ impl Strategy {
             policy,
             is_counted: false,
             per_row: 1.0,
-            per_change: 1.0,
+            per_change: UPDATE_WEIGHT,
             regret: 0.0,
             gain: 0.0,
             patience: 1.0,
@@ -91,7 +94,7 @@ impl Strategy {
     #[inline]
     pub fn choose(&mut self, load: Load, now: Time) -> Method {
         let anew = self.anew_cost(load.rows);
-        let update = self.per_change * load.changes as f64;
+        let update = self.per_change * self.per_row.max(1.0) * load.changes as f64;
         let budget = (OVERRUN * (anew + 256.0)) as u64;
         let counted =
             |budget| if self.is_counted { Method::Update(budget) } else { Method::Recount(budget) };
@@ -107,12 +110,11 @@ impl Strategy {
                 _ => counted(u64::MAX),
             },
             Policy::Adaptive if self.is_counted => {
-                let is_losing =
-                    update > 2.0 * (anew + FIXED) || self.regret > OVERRUN * (anew + FIXED);
+                let is_losing = update > 2.0 * (anew + FIXED) || self.regret > 2.0 * (anew + FIXED);
                 if is_losing { Method::Anew } else { Method::Update(budget) }
             }
             Policy::Adaptive => {
-                self.regret = (self.regret + anew - update).max(0.0);
+                self.regret += (anew - update).max(CURIOSITY * anew);
                 if 2.0 * self.regret > self.patience * (anew + FIXED) {
                     Method::Recount((self.patience * budget as f64) as u64)
                 } else {
@@ -134,17 +136,19 @@ impl Strategy {
                     self.regret = 0.0;
                 }
                 self.per_row = (steps + FIXED) / (load.rows as f64 + FIXED);
-                self.per_change = UPDATE_WEIGHT * self.per_row.max(1.0);
             }
             Method::Recount(_) => {
                 self.is_counted = true;
+                self.per_change = self.per_change.min(UPDATE_WEIGHT);
                 self.regret = 0.0;
                 self.gain = -UPDATE_WEIGHT * steps;
             }
             Method::Update(_) => {
                 let cost = UPDATE_WEIGHT * steps;
                 let loss = cost - self.anew_cost(load.rows);
-                self.per_change += (cost / load.changes as f64 - self.per_change) / 8.0;
+                let per_change = cost / (self.per_row.max(1.0) * load.changes as f64);
+                self.per_change +=
+                    (per_change - self.per_change) / if loss > 0.0 { 2.0 } else { 8.0 };
                 self.regret = (self.regret + loss).max(0.0);
                 self.gain -= loss;
             }

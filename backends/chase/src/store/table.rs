@@ -232,8 +232,12 @@ impl Table {
 
     /// Marks the values that it needs, and returns how much work that was.
     pub fn mark(&self, marks: &mut Marks) -> usize {
-        let alive = (0..self.len).filter(|&index| !self.signals.is_dead(index));
-        alive.for_each(|index| marks.mark(self.row(index)));
+        if self.signals.dead() == 0 {
+            marks.mark(&self.cells);
+        } else {
+            let alive = (0..self.len).filter(|&index| !self.signals.is_dead(index));
+            alive.for_each(|index| marks.mark(self.row(index)));
+        }
         1 + self.cells.len()
     }
 
