@@ -15,6 +15,7 @@ mod literal;
 mod live;
 mod permanence;
 mod playback;
+mod position;
 mod problem;
 mod prune;
 mod rule;
@@ -39,8 +40,9 @@ pub use literal::{
 pub use live::{Live, Setup};
 pub use permanence::Permanence;
 pub use playback::Playback;
+pub use position::{PredicateId, Var};
 pub use problem::{Chase, Problem, Request};
-pub use rule::{Predicate, PredicateId, Rule, RuleSet, Skolem, Sort, Var, Variable, distinct};
+pub use rule::{Predicate, Rule, RuleSet, Skolem, Sort, Variable, distinct};
 pub use span::Span;
 pub use strata::{Dependency, NegativeCycle, Strata, dependencies};
 pub use time::{

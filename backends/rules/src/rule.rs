@@ -1,34 +1,6 @@
 //! Existential rules whose atoms carry a time.
 
-use crate::{Atom, Literal, LiteralKind, Span, Term, Time, Value};
-
-/// A position in [`RuleSet::predicates`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct PredicateId(u32);
-
-/// A position in [`Rule::variables`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Var(u32);
-
-macro_rules! position {
-    ($name:ident) => {
-        impl $name {
-            /// The id for a position.
-            #[inline]
-            pub const fn new(index: usize) -> $name {
-                $name(index as u32)
-            }
-
-            /// The position.
-            #[inline]
-            pub const fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-position!(PredicateId);
-position!(Var);
+use crate::{Atom, Literal, LiteralKind, PredicateId, Span, Term, Time, Value, Var};
 
 /// A relation symbol.
 #[derive(Clone, Debug, PartialEq, Eq)]

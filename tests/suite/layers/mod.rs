@@ -14,9 +14,6 @@ use sources::{Crate, Home};
 /// The folders of `src`, the lowest first.
 const LAYERS: [&str; 7] = ["diagnostics", "compiler", "io", "runtime", "facade", "tools", "cli"];
 
-/// Whose import circles are not looked for.
-const UNCHECKED: [&str; 2] = ["backends/chase", "backends/rules"];
-
 /// How code reaches files, clocks, threads, the environment and engines.
 const OUTSIDE: [&str; 16] = [
     "std::env",
@@ -129,7 +126,6 @@ fn no_files_import_each_other_in_a_circle() {
         .map(|entry| entry.unwrap().path().join("src/lib.rs"));
     let found: Vec<_> = backends
         .chain(others.map(PathBuf::from))
-        .filter(|root| !UNCHECKED.iter().any(|folder| root.starts_with(folder)))
         .flat_map(|root| circles(&root))
         .collect();
     assert!(found.is_empty(), "{found:#?}");
