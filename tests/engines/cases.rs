@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 
+use assert_cmd::Command;
 use elarsc::{Options, Rewriting, TimeEncoding};
 use elarsc_test_support::{Reference, assert_same, case_files, is_refusal, lines};
 use libtest_mimic::Trial;
@@ -16,7 +17,25 @@ pub fn trials(target: &Target) -> Vec<Trial> {
             target.trial(&name, move |target| check(target, &path, folder == "extended"))
         })
     });
-    trials.collect()
+    trials.chain([target.trial("changes_and_intervals", changes_and_intervals)]).collect()
+}
+
+fn changes_and_intervals(target: &Target) {
+    let folder = tempfile::tempdir().unwrap();
+    let program = "#horizon 9. q(X) :- [1] sometime p(X). @1..2 p(a). @6 p(a). @9 p(b). p(c).";
+    fs::write(folder.path().join("p.lars"), program).unwrap();
+    let outputs = [
+        ("--changes", "+@0 q(c).\n+@1 q(a).\n-@4 q(a).\n+@6 q(a).\n-@8 q(a).\n+@9 q(b).\n"),
+        ("--format=intervals", "@1..3 q(a).\n@6..7 q(a).\n@9 q(b).\n@0..9 q(c).\n"),
+    ];
+    for (option, expected) in outputs {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_elarsc"));
+        command.current_dir(&folder).args(["p.lars", option, "--target", &target.name]);
+        if let Some(engine) = &target.engine {
+            command.arg("--engine").arg(engine);
+        }
+        command.assert().success().stdout(expected);
+    }
 }
 
 fn check(target: &Target, path: &Path, is_extended: bool) {

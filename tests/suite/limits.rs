@@ -91,6 +91,26 @@ fn a_runaway_stops_with_its_rule_named() {
 }
 
 #[test]
+fn a_run_that_outgrows_its_memory_stops_with_its_rule_named() {
+    let forward = "one(X) :- n(X).\npair(X, Y) :- n(X), n(Y).";
+    let backward = "one(X) :- n(X).\npair(X, Y) :- n(X), @(now + 1) n(Y).";
+    let runs = [
+        (forward, "elarsc p.lars --data - --max-memory 60M"),
+        (forward, "elarsc stream p.lars --max-memory 60M"),
+        (backward, "elarsc p.lars --data - --max-memory 60M"),
+        #[cfg(target_os = "linux")]
+        (forward, "(ulimit -v 2000000; elarsc p.lars --data - --threads 1)"),
+    ];
+    for (program, command) in runs {
+        Folder::with(program).fails(
+            &format!("seq -f '@0..1 n(%g).' 30000 | {command}"),
+            3,
+            &["E0506", "p.lars:2:1", "had grown to", "--max-memory"],
+        );
+    }
+}
+
+#[test]
 fn a_calculation_overflows_only_in_an_instance_that_holds() {
     let folder = Folder::with("q(Y) :- p(X), Y = X * X, small(X).\np(1e20). p(3). small(3).");
     assert_eq!(folder.output("elarsc p.lars"), "@0 q(9).\n");

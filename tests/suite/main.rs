@@ -35,6 +35,8 @@ mod manual;
 #[cfg(unix)]
 mod pipes;
 #[cfg(unix)]
+mod quiet;
+#[cfg(unix)]
 mod report;
 #[cfg(unix)]
 mod scenarios;

@@ -124,10 +124,8 @@ fn no_files_import_each_other_in_a_circle() {
         .read_dir()
         .unwrap()
         .map(|entry| entry.unwrap().path().join("src/lib.rs"));
-    let found: Vec<_> = backends
-        .chain(others.map(PathBuf::from))
-        .flat_map(|root| circles(&root))
-        .collect();
+    let found: Vec<_> =
+        backends.chain(others.map(PathBuf::from)).flat_map(|root| circles(&root)).collect();
     assert!(found.is_empty(), "{found:#?}");
 }
 
