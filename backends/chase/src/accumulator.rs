@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use elarsc_rules::{Function, Number, Overflow, Sum};
+use elarsc_rules::{Comparison, Function, Number, Overflow, Sum};
 
 /// An aggregate over tuples that come and go. It is given each tuple's first term, if that is a number.
 #[derive(Debug)]
@@ -44,6 +44,13 @@ impl Accumulator {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.tuples == 0
+    }
+
+    /// Whether the result fails a test, as far as that can be told without calculating it.
+    #[inline]
+    pub(crate) fn surely_fails(&self, test: Comparison, bound: Number) -> bool {
+        self.function == Function::Avg
+            && self.sum.mean_against(bound).is_some_and(|order| !test.accepts(order))
     }
 
     /// `None` if the literal is false.

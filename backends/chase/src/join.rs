@@ -10,11 +10,11 @@ use elarsc_rules::{
 use crate::accumulator::Accumulator;
 use crate::engine::Scratch;
 use crate::meter::Meter;
-use crate::plan::{Access, Method, Outcome, Query, Repeat, Step, Value};
+use crate::plan::{Outcome, Query, Repeat, Step, Value};
 use crate::store::{Index, Support, Tables, Tally, Totals, View};
 
 /// Whether the steps reached their end at least once, as far as the caller needs to know.
-type Found = Result<bool, Box<Failure>>;
+pub type Found = Result<bool, Box<Failure>>;
 
 /// What a match does to its head.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +30,7 @@ pub enum Effect {
 pub struct Cursor {
     pub range: Range<u32>,
     pub view: View,
-    row: u32,
+    pub row: u32,
 }
 
 impl Cursor {
@@ -43,7 +43,7 @@ pub struct Join<'a> {
     pub registers: &'a mut [Id],
     /// One for each read.
     pub cursors: &'a mut [Cursor],
-    /// The rows for [`Method::Listed`].
+    /// The rows for a scan of listed ones.
     pub listed: &'a [u32],
     /// The reads that are in the recursion of the head.
     pub growing: &'a [usize],
@@ -62,7 +62,7 @@ pub struct Join<'a> {
 impl Repeat {
     /// Whether a step is done after an outcome for which the rest gave `found`.
     #[inline]
-    fn is_done(self, found: bool) -> bool {
+    pub fn is_done(self, found: bool) -> bool {
         self == Repeat::Once || found && self == Repeat::UntilFound
     }
 }
@@ -75,17 +75,26 @@ impl Join<'_> {
         self.run(steps).map(drop)
     }
 
-    /// Most joins end in a scan and a head, and this keeps the head out of the general dispatch.
+    /// Most joins are scans and a head, and this keeps those out of the general dispatch.
     #[inline(always)]
-    fn run(&mut self, steps: &[Step]) -> Found {
+    pub fn run(&mut self, steps: &[Step]) -> Found {
         self.meter.step()?;
         match steps {
             [Step::Derive] => self.derive(),
+            [Step::Scan(accesses, repeat), rest @ ..] => self.scan(accesses, *repeat, rest),
+            [Step::Found] => Ok(true),
+            [Step::Not(steps), rest @ ..] => self.unless(steps, rest),
             [step, rest @ ..] => self.dispatch(step, rest),
             [] => Ok(true),
         }
     }
 
+    #[inline(never)]
+    fn unless(&mut self, negated: &[Step], rest: &[Step]) -> Found {
+        if self.run(negated)? { Ok(false) } else { self.run(rest) }
+    }
+
+    #[inline(never)]
     fn dispatch(&mut self, step: &Step, rest: &[Step]) -> Found {
         let holds = match step {
             Step::Scan(accesses, repeat) => return self.scan(accesses, *repeat, rest),
@@ -114,7 +123,7 @@ impl Join<'_> {
                 self.value(value)?.map(|id| self.registers[var.index()] = id).is_some()
             }
             Step::Solve(var, sum, number) => self.solve(*var, sum, *number),
-            Step::Not(steps) => !self.run(steps)?,
+            Step::Not(steps) => return self.unless(steps, rest),
             Step::Aggregate { fixed, result, function, arity, steps } => {
                 let number = self.aggregate(fixed, *function, *arity, steps)?;
                 let id = number.map(|number| self.dictionary.number(number));
@@ -129,12 +138,13 @@ impl Join<'_> {
     }
 
     #[inline]
-    fn time(&self, var: Var) -> i128 {
+    pub fn time(&self, var: Var) -> i128 {
         self.registers[var.index()].bits().into()
     }
 
     /// `None` if the bounds allow no time at all.
-    fn times(
+    #[inline(never)]
+    pub fn times(
         &mut self,
         var: Var,
         bounds: &Bounds,
@@ -153,110 +163,13 @@ impl Join<'_> {
         Ok(outcome)
     }
 
-    fn scan(&mut self, accesses: &[Access], repeat: Repeat, rest: &[Step]) -> Found {
-        for access in accesses {
-            let table = &self.tables[access.table];
-            let Cursor { range, view, .. } =
-                access.read.map_or(Cursor::ALL, |read| self.cursors[read].clone());
-            let key = access.key.iter().map(|var| self.registers[var.index()]);
-            // Ends the scan if the rest has found enough.
-            macro_rules! visit {
-                ($row:expr, $view:expr) => {
-                    if let Some(found) = self.visit($row, $view, access, rest)?
-                        && repeat.is_done(found)
-                    {
-                        return Ok(found);
-                    }
-                };
-            }
-            match &access.method {
-                Method::Full => {
-                    for row in range.start..range.end.min(table.len()) {
-                        visit!(row, Some(view));
-                    }
-                }
-                Method::Listed => {
-                    for &row in self.listed {
-                        visit!(row, None);
-                    }
-                }
-                Method::Member => {
-                    gather(&mut self.scratch.row, self.registers, &access.key);
-                    let row = self.tables[access.table].find(&self.scratch.row);
-                    if let Some(row) = row.filter(|row| range.contains(row)) {
-                        visit!(row, Some(view));
-                    }
-                }
-                Method::Chained(index) => {
-                    let index = &self.indexes[*index];
-                    let mut next = index.group(table, key).map(|group| group.row);
-                    while let Some(row) = next {
-                        next = index.older(&self.tables[access.table], row);
-                        if range.contains(&row) {
-                            visit!(row, Some(view));
-                        }
-                    }
-                }
-                Method::Ordered(index, bounds) => {
-                    let index = &self.indexes[*index];
-                    let Some(group) = index.group(table, key) else { continue };
-                    let rows = index.during(group, bounds.range(|var| self.time(var)));
-                    for row in rows.filter(|row| range.contains(row)) {
-                        visit!(row, Some(view));
-                    }
-                }
-            }
-        }
-        Ok(false)
-    }
-
-    /// Runs the rest for a row. `None` if the row does not match.
-    #[inline(always)]
-    fn visit(
-        &mut self,
-        index: u32,
-        view: Option<View>,
-        access: &Access,
-        rest: &[Step],
-    ) -> Result<Option<bool>, Box<Failure>> {
-        let table = &self.tables[access.table];
-        if view.is_some_and(|view| !table.signals.shows(view, index)) {
-            return Ok(None);
-        }
-        let row = table.row(index);
-        access.binds.iter().for_each(|&(column, var)| self.registers[var.index()] = row[column]);
-        if !access.checks.iter().all(|&(column, var)| self.registers[var.index()] == row[column]) {
-            self.meter.spend(1);
-            return Ok(None);
-        }
-        if let Some(read) = access.read {
-            self.cursors[read].row = index;
-        }
-        match &access.times {
-            None => self.run(rest).map(Some),
-            Some((var, bounds, repeat)) => self.times(*var, bounds, *repeat, rest),
-        }
-    }
-
-    fn rows_ahead(&self, step: &Step) -> u32 {
-        let Step::Scan(accesses, _) = step else { return 0 };
-        let rows = |access: &Access| match access.method {
-            Method::Chained(index) => {
-                let key = access.key.iter().map(|var| self.registers[var.index()]);
-                self.indexes[index]
-                    .group(&self.tables[access.table], key)
-                    .map_or(0, |group| group.count)
-            }
-            _ => self.tables[access.table].len(),
-        };
-        accesses.iter().map(rows).sum()
-    }
-
     #[inline]
     fn derive(&mut self) -> Found {
-        if self.effect != Effect::Insert {
-            return self.count();
-        }
+        if self.effect == Effect::Insert { self.insert() } else { self.count() }
+    }
+
+    #[inline(never)]
+    fn insert(&mut self) -> Found {
         *self.has_matched = true;
         let query = self.query;
         let mut has_new_nulls = false;
@@ -297,6 +210,7 @@ impl Join<'_> {
     }
 
     /// A rule whose matches are counted has one head atom, and no nulls.
+    #[inline(never)]
     fn count(&mut self) -> Found {
         let rank = |&read: &usize| {
             self.tables[self.query.reads[read].predicate].supports[self.cursors[read].row as usize]
@@ -410,7 +324,7 @@ impl Join<'_> {
 }
 
 #[inline(always)]
-fn gather(row: &mut Vec<Id>, registers: &[Id], vars: &[Var]) {
+pub fn gather(row: &mut Vec<Id>, registers: &[Id], vars: &[Var]) {
     row.clear();
     vars.iter().for_each(|var| row.push(registers[var.index()]));
 }

@@ -9,6 +9,7 @@ mod forward;
 mod join;
 mod meter;
 mod plan;
+mod scan;
 mod schedule;
 mod store;
 mod task;

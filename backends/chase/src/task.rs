@@ -199,10 +199,16 @@ impl Task {
         let known = self.plans.iter().position(|(other, _)| *other == seed);
         let position = known.unwrap_or(self.plans.len());
         if known.is_none_or(|known| has_drifted(&self.plans[known].1)) {
-            self.plans.resize_with(self.plans.len().max(position + 1), || (seed, Plan::default()));
-            self.plans[position].1 =
-                plan(&self.query, seed, &engine.tables, &mut engine.indexes, engine.horizon);
+            self.replan(position, seed, engine);
         }
         position
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn replan(&mut self, position: usize, seed: Seed, engine: &mut Engine) {
+        self.plans.resize_with(self.plans.len().max(position + 1), || (seed, Plan::default()));
+        self.plans[position].1 =
+            plan(&self.query, seed, &engine.tables, &mut engine.indexes, engine.horizon);
     }
 }

@@ -57,6 +57,17 @@ impl Outlet {
             wiring.changed_outputs.clear();
             return Ok(());
         }
+        self.send(outputs, wiring, engine, answers)
+    }
+
+    #[inline(never)]
+    fn send(
+        &mut self,
+        outputs: &[PredicateId],
+        wiring: &mut Wiring,
+        engine: &mut Engine,
+        answers: &mut dyn Answers,
+    ) -> Result<(), Failure> {
         let is_first = !std::mem::replace(&mut self.has_begun, true);
         let mut changed = std::mem::take(&mut wiring.changed_outputs);
         if is_first {

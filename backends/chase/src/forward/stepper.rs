@@ -115,6 +115,7 @@ impl Stepper {
         units.chain(self.schedules().flat_map(|schedule| schedule.sizes(tables)))
     }
 
+    #[cold]
     fn start(&mut self, answers: &mut dyn Answers) {
         self.has_started = true;
         (0..self.nodes.len()).for_each(|node| self.wiring.agenda.wake(node));
@@ -152,7 +153,7 @@ impl Stepper {
 
     #[inline]
     fn commit(&mut self) {
-        for node in self.ran.drain(..) {
+        while let Some(node) = self.ran.pop() {
             match &mut self.nodes[node] {
                 Node::Unit(position) => {
                     self.wiring.units[*position].commit(&mut self.engine, &mut self.moves)

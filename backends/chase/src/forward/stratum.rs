@@ -88,6 +88,7 @@ impl Stratum {
     }
 
     /// Completes its predicates for this time point, and returns when that must next be done.
+    #[inline(never)]
     pub fn run(&mut self, wiring: &mut Wiring, engine: &mut Engine) -> Result<Time, Box<Failure>> {
         let is_disturbed = std::mem::take(&mut wiring.notices[self.node].is_disturbed);
         let has_news = !wiring.notices[self.node].changed.is_empty();

@@ -7,7 +7,7 @@ mod table;
 mod tables;
 mod totals;
 
-pub use index::{Index, Indexes};
+pub use index::{Group, Index, Indexes};
 pub use signals::{Moves, View};
 pub use support::Support;
 pub use table::{Table, hash};

@@ -33,6 +33,8 @@ pub struct Signals {
     /// How many rows do not hold, and how many of those are dead.
     off: u32,
     dead: u32,
+    /// All rows before this one are dead. Rows mostly die in the order in which they came.
+    first_alive: u32,
     pub touched: Vec<u32>,
     /// The changes of this time point, once they are sealed.
     pub started: Vec<u32>,
@@ -63,6 +65,11 @@ impl Signals {
     #[inline]
     pub fn dead(&self) -> u32 {
         self.dead
+    }
+
+    #[inline]
+    pub fn first_alive(&self) -> u32 {
+        self.first_alive
     }
 
     /// Gives a state to each of `rows` rows that simply held.
@@ -141,11 +148,15 @@ impl Signals {
     /// Makes the present the past.
     #[inline]
     pub fn commit(&mut self) {
-        for row in self.touched.drain(..) {
+        for &row in &self.touched {
             let state = &mut self.states[row as usize];
             *state = *state & (IS | KEPT) | (*state & IS) >> 1;
             self.dead += u32::from(*state == 0);
         }
+        while self.first_alive < self.dead && self.is_dead(self.first_alive) {
+            self.first_alive += 1;
+        }
+        self.touched.clear();
         self.started.clear();
         self.stopped.clear();
     }
@@ -154,6 +165,7 @@ impl Signals {
     pub fn drop_dead(&mut self) {
         self.states.retain(|&state| state != 0);
         self.off -= std::mem::take(&mut self.dead);
+        self.first_alive = 0;
     }
 
     pub fn clear(&mut self) {
@@ -163,6 +175,7 @@ impl Signals {
         self.stopped.clear();
         self.off = 0;
         self.dead = 0;
+        self.first_alive = 0;
     }
 }
 

@@ -40,7 +40,11 @@ fn row(cells: &[Id], arity: usize, index: u32) -> &[Id] {
 /// Rows are too short for a call to `memcmp` to pay.
 #[inline]
 fn same(a: &[Id], b: &[Id]) -> bool {
-    a.iter().zip(b).all(|(a, b)| a == b)
+    match (a, b) {
+        ([a], [b]) => a == b,
+        ([a, c], [b, d]) => a == b && c == d,
+        _ => a.iter().zip(b).all(|(a, b)| a == b),
+    }
 }
 
 /// Empties a hash table, and gives back the room that a past burst needed: clearing costs its size.
@@ -80,7 +84,7 @@ impl Table {
 
     /// The positions of the rows in a view.
     pub fn in_view(&self, view: View) -> impl Iterator<Item = u32> + Clone + '_ {
-        (0..self.len).filter(move |&row| self.signals.shows(view, row))
+        (self.signals.first_alive()..self.len).filter(move |&row| self.signals.shows(view, row))
     }
 
     pub fn epoch(&self) -> u64 {
@@ -166,6 +170,7 @@ impl Table {
         }
     }
 
+    #[inline(never)]
     fn hash_waiting(&mut self) {
         let (cells, arity) = (&self.cells, self.arity);
         let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
@@ -189,10 +194,12 @@ impl Table {
         (self.signals.dead() > self.len / 2 + SLACK).then(|| self.drop_dead(moves))
     }
 
+    #[inline(never)]
     fn drop_dead<'m>(&mut self, moves: &'m mut Moves) -> &'m Moves {
         moves.record(&self.signals);
         let mut kept = 0;
-        for index in (0..self.len).filter(|&index| !self.signals.is_dead(index)) {
+        let rows = self.signals.first_alive()..self.len;
+        for index in rows.filter(|&index| !self.signals.is_dead(index)) {
             let start = index as usize * self.arity;
             (0..self.arity).for_each(|column| {
                 self.cells[kept * self.arity + column] = self.cells[start + column]

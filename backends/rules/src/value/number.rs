@@ -377,6 +377,22 @@ impl Sum {
         Number::narrow_rounding(self.total, self.scale)
     }
 
+    /// How the mean compares with a number, if that shows without a division.
+    ///
+    /// Rounding moves the mean by less than a last place, so only one that near needs a closer look.
+    #[doc(hidden)]
+    #[inline]
+    pub fn mean_against(&self, bound: Number) -> Option<Ordering> {
+        let small = |number: i128| i64::try_from(number).ok().map(i128::from);
+        let terms = small(self.terms.into()).filter(|_| bound.scale <= QUOTIENT_SCALE)?;
+        let divisor = small(shifted_small(terms, self.scale)?)?;
+        let total = shifted_small(i64::try_from(self.total).ok()?.into(), bound.scale)?;
+        // The mean less the bound is `excess / (divisor * 10^bound.scale)`.
+        let excess = total - small(bound.mantissa)? * divisor;
+        let scaled = shifted_small(excess, QUOTIENT_SCALE - bound.scale)?;
+        (scaled.abs() > divisor).then(|| excess.cmp(&0))
+    }
+
     /// Their mean, rounded like a quotient, or `None` if there are none.
     pub fn mean(&self) -> Result<Option<Number>, Overflow> {
         if self.terms == 0 {
@@ -391,98 +407,4 @@ impl Sum {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn number(text: &str) -> Number {
-        text.parse().unwrap()
-    }
-
-    #[test]
-    fn spellings_of_one_number_print_alike() {
-        let long_zeros = format!("1.{}", "0".repeat(60));
-        let spellings = [
-            ("1.50", "1.5"),
-            ("-0.0", "0"),
-            ("007", "7"),
-            ("1e3", "1000"),
-            ("+.5", "0.5"),
-            ("-12.5E-3", "-0.0125"),
-            ("100", "100"),
-            ("0e99999999999", "0"),
-            (&long_zeros, "1"),
-        ];
-        for (written, printed) in spellings {
-            assert_eq!(number(written).to_string(), printed);
-        }
-    }
-
-    #[test]
-    fn nothing_is_rounded_on_reading() {
-        assert_eq!(number(&"9".repeat(28)).to_string(), "9".repeat(28));
-        for text in
-            ["1e28", "1e-29", "1.0000000000000000000000000001", "1e99999999999", &"9".repeat(50)]
-        {
-            assert_eq!(text.parse::<Number>(), Err(NumberError::TooManyDigits), "{text}");
-        }
-        for text in ["", "-", ".", "1e", "1.2.3", "--1", "0x1", "1 "] {
-            assert_eq!(text.parse::<Number>(), Err(NumberError::Malformed), "{text}");
-        }
-    }
-
-    #[test]
-    fn quotients_round_half_to_even() {
-        let cases = [
-            ("2", "3", "0.666666667"),
-            ("-2", "3", "-0.666666667"),
-            ("0.000000001", "2", "0"),
-            ("0.000000003", "2", "0.000000002"),
-            ("0.000000005", "-2", "-0.000000002"),
-        ];
-        for (a, b, quotient) in cases {
-            assert_eq!(number(a).divided_by(number(b)), Ok(Some(number(quotient))));
-        }
-        assert_eq!(number("1").divided_by(number("0")), Ok(None));
-    }
-
-    #[test]
-    fn what_rules_read_and_calculate_is_rounded_half_to_even() {
-        let zeros = "0".repeat(26);
-        for (written, rounded) in [
-            (format!("1.{zeros}05"), "1".to_owned()),
-            (format!("1.{zeros}15"), format!("1.{zeros}2")),
-            (format!("-1.{zeros}05{zeros}1"), format!("-1.{zeros}1")),
-            (format!("0.{}", "9".repeat(40)), "1".to_owned()),
-            ("2.220446049250313e-16".to_owned(), "2.22044604925e-16".to_owned()),
-            ("6e-29".to_owned(), "1e-28".to_owned()),
-            ("1e-99999999999".to_owned(), "0".to_owned()),
-        ] {
-            assert_eq!(Number::parse_rounding(&written), Ok((number(&rounded), true)), "{written}");
-        }
-        for text in ["1e28", "1e99999999999", &format!("{}.5", "9".repeat(28)), &"1".repeat(90)] {
-            assert_eq!(Number::parse_rounding(text), Err(NumberError::TooManyDigits), "{text}");
-        }
-        let product = number("229.89999389648438").times_rounding(number("0.6133333333333333"));
-        assert_eq!(product, Ok(number("141.0053295898437454033335368")));
-        assert_eq!(number("1e27").minus_rounding(number("-1.5")), number("1e27").plus(2.into()));
-        let third = number("1e27").divided_by_rounding(3.into());
-        assert_eq!(third, Ok(Some(number(&format!("{}.3", "3".repeat(27))))));
-        assert_eq!(number("1e14").times_rounding(number("1e14")), Err(Overflow));
-
-        let mut sum = Sum::default();
-        ["1e27", "0.4", "0.4", "0.3"].into_iter().for_each(|term| sum.add(number(term)));
-        assert_eq!(sum.total(), number("1e27").plus(1.into()));
-        assert_eq!(sum.mean(), number("25e25").plus(number("0.3")).map(Some));
-    }
-
-    #[test]
-    fn only_results_overflow() {
-        assert_eq!(number("1e27").plus(number("0.1")), Err(Overflow));
-        assert_eq!(number("1e-15").times(number("1e-15")), Err(Overflow));
-        let mut sum = Sum::default();
-        for term in ["9e27", "9e27", "1e-28", "-9e27", "-9e27"] {
-            sum.add(number(term));
-        }
-        assert_eq!(sum.total(), Ok(number("1e-28")));
-    }
-}
+mod tests;

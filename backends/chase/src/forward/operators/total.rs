@@ -56,6 +56,9 @@ impl Groups {
     #[inline]
     fn tally(&self, accumulator: &Accumulator, dictionary: &mut Dictionary) -> Tally {
         let filter = &self.definition.filter;
+        if filter.iter().any(|&(test, bound)| accumulator.surely_fails(test, bound)) {
+            return Tally::Nothing;
+        }
         match accumulator.result() {
             Ok(Some(result))
                 if filter.iter().all(|(test, bound)| test.accepts(result.cmp(bound))) =>

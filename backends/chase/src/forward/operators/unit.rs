@@ -138,17 +138,27 @@ impl Unit {
             return self.delayed.next_due();
         };
         let mut output = output(self.definition.target, engine);
-        for inbox in [&mut self.delayed, &mut self.ending] {
-            while let Some(edge) = inbox.pop(now, &mut self.row) {
-                self.operator.take(edge, &self.row, own_time, &mut output);
-            }
+        let mut waiting = self.delayed.next_due().min(self.ending.next_due());
+        if waiting <= now {
+            waiting = self.take_due(now, &mut output);
         }
         let next = self.operator.flush(own_time, &mut output).saturating_add(self.definition.delay);
         output.table.signals.seal();
         let touched = output.table.signals.touched.len() as u64;
         self.work += touched;
         engine.meter.spend(touched);
-        next.min(self.delayed.next_due()).min(self.ending.next_due())
+        next.min(waiting)
+    }
+
+    /// Hands the operator the edges that have waited until now, and returns when the next is due.
+    #[inline(never)]
+    fn take_due(&mut self, now: Time, output: &mut Output<'_>) -> Time {
+        for inbox in [&mut self.delayed, &mut self.ending] {
+            while let Some(edge) = inbox.pop(now, &mut self.row) {
+                self.operator.take(edge, &self.row, now - self.definition.delay, output);
+            }
+        }
+        self.delayed.next_due().min(self.ending.next_due())
     }
 
     #[inline]

@@ -123,7 +123,13 @@ impl Operator for Window {
 
     fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time {
         let table = &mut *output.table;
-        self.end(0, now, table).min(self.end(1, now, table)).min(self.warm(now, table))
+        let mut next = NEVER;
+        for queue in 0..self.ending.len() {
+            if !self.ending[queue].is_empty() {
+                next = next.min(self.end(queue, now, table));
+            }
+        }
+        next.min(self.warm(now, table))
     }
 
     fn follow(&mut self, moves: &Moves, _: &mut Output<'_>) {
