@@ -158,6 +158,7 @@ impl Facts {
         row.iter().for_each(|&id| cells.push(id));
     }
 
+    #[inline(never)]
     fn open_run(
         &mut self,
         time: u64,

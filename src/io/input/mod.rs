@@ -11,6 +11,7 @@ mod habits;
 mod json;
 mod lines;
 mod load;
+mod names;
 mod pace;
 mod program;
 mod quick;

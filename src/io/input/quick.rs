@@ -79,8 +79,10 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     fn take(&mut self, byte: u8) -> bool {
-        let is_there = self.peek() == byte;
-        self.at += usize::from(is_there);
+        let is_there = self.line.get(self.at) == Some(&byte);
+        if is_there {
+            self.at += 1;
+        }
         is_there
     }
 
@@ -102,11 +104,11 @@ impl<'a> Cursor<'a> {
 
     #[inline]
     fn word(&mut self) -> &'a [u8] {
-        let start = self.at;
-        while IS_WORD[usize::from(self.peek())] {
-            self.at += 1;
-        }
-        &self.line[start..self.at]
+        let rest = &self.line[self.at..];
+        let length = rest.iter().position(|&byte| !IS_WORD[usize::from(byte)]);
+        let word = &rest[..length.unwrap_or(rest.len())];
+        self.at += word.len();
+        word
     }
 
     /// `number` with between one and `most` more digits after it.

@@ -36,7 +36,7 @@ impl Entry<'_> {
     }
 
     /// Adds its fact, if it has one, at the time that its point stands for.
-    #[inline]
+    #[inline(always)]
     pub fn push_to(self, facts: &mut Facts, time: Option<Time>) {
         match (self.predicate, time.zip(self.extent)) {
             (Some(predicate), None) => facts.push(time, predicate, self.args),

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use elarsc_rules::{Id, Number, PredicateId, Span};
-use hashbrown::HashMap;
 use jiff::tz::TimeZone;
 
+use super::names::Names;
 use super::rounded::rounded;
 use crate::compiler::program::{Content, Point, Predicate, Program, Tick, Type};
 use crate::diagnostics::{DataPlace, Diagnostic, codes, count, nearest};
@@ -26,7 +26,7 @@ pub(crate) struct Schema {
     /// The option that would pass a file as a table.
     pub(super) table_option: String,
     pub predicates: Vec<Predicate>,
-    ids: HashMap<Vec<u8>, PredicateId>,
+    ids: Names,
     /// For each predicate, the columns whose types are declared.
     declared: Vec<Vec<(usize, Type, Span)>>,
     /// For each predicate that the program does not use, its facts so far and the first of them.
@@ -48,9 +48,7 @@ impl Schema {
                 .filter_map(|(index, column)| Some((index, column.declared()?, column.span)));
             declared[input.predicate.index()].extend(typed);
         }
-        let ids = program.predicates.iter().enumerate().map(|(index, predicate)| {
-            (predicate.name.clone().into_bytes(), PredicateId::new(index))
-        });
+        let names = program.predicates.iter().map(|predicate| predicate.name.as_bytes());
         let tick_of = |point: Option<Point>| point.and_then(Point::tick);
         let mut columns = program.inputs.iter().flat_map(|input| &input.columns);
         let table = program.inputs.iter().min_by_key(|input| input.file.is_some());
@@ -63,7 +61,7 @@ impl Schema {
             defers_values: columns.any(|column| column.content == Content::Time),
             table_option: format!("`--data {table}=FILE`"),
             predicates: program.predicates.clone(),
-            ids: ids.collect(),
+            ids: Names::new(names),
             declared,
             unused: BTreeMap::new(),
             rounded: BTreeSet::new(),
@@ -73,7 +71,7 @@ impl Schema {
 
     #[inline]
     pub fn id(&self, name: &[u8]) -> Option<PredicateId> {
-        self.ids.get(name).copied()
+        self.ids.get(name)
     }
 
     /// Whether [`Schema::admit`] would take these arguments without more ado.

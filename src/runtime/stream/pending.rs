@@ -22,9 +22,12 @@ impl Pending {
             Some(&(last, _)) if last > time => {
                 self.open.partition_point(|&(other, _)| other < time)
             }
-            _ => self.open.len(),
+            _ => {
+                self.open.push_back((time, self.spare.take().unwrap_or_default()));
+                self.open.len() - 1
+            }
         };
-        if self.open.get(position).is_none_or(|&(other, _)| other != time) {
+        if self.open[position].0 != time {
             self.open.insert(position, (time, self.spare.take().unwrap_or_default()));
         }
         &mut self.open[position].1

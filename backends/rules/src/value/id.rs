@@ -123,8 +123,9 @@ impl Id {
     }
 
     /// The bytes come first and the length last, so ids order as their texts do.
+    #[doc(hidden)]
     #[inline]
-    pub(super) fn short_text(text: &[u8]) -> Option<Id> {
+    pub fn short_text(text: &[u8]) -> Option<Id> {
         (text.len() <= SHORT_TEXT_BYTES)
             .then(|| Id::new(Kind::ShortText, text_prefix(text) | text.len() as u64))
     }
@@ -139,6 +140,15 @@ impl Id {
 #[inline]
 pub(super) fn text_prefix(text: &[u8]) -> u64 {
     let head = &text[..text.len().min(SHORT_TEXT_BYTES)];
-    let packed = head.iter().fold(0, |packed, &byte| packed << 8 | u64::from(byte));
-    packed << (8 * (SHORT_TEXT_BYTES - head.len()) + 3)
+    // Pieces may overlap, since they agree where they do.
+    let place = |piece: u64, end: usize| piece << (8 * (SHORT_TEXT_BYTES - end) + 3);
+    let byte = |index: usize| place(head[index].into(), index + 1);
+    match (head.first_chunk::<4>(), head.last_chunk::<4>()) {
+        (Some(&first), Some(&last)) => {
+            place(u32::from_be_bytes(first).into(), 4)
+                | place(u32::from_be_bytes(last).into(), head.len())
+        }
+        _ if head.is_empty() => 0,
+        _ => byte(0) | byte(head.len() / 2) | byte(head.len() - 1),
+    }
 }
