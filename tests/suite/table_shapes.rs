@@ -63,9 +63,12 @@ fn comments_and_headers_in_them() {
 #[test]
 fn rows_of_units_are_told_from_bad_rows() {
     assert_gives(TIMED, "t,v\n[s],m3/h\n,Avg\n1,5\n2,6\n", BOTH, &[]);
-    for units in ["yyyy-mm-dd,1", "20d,14n", "ISO 8601,0.1 °C", "\"days since 1970-01-01\",m"] {
-        assert_gives(TIMED, &format!("t,v\n{units}\n1,5\n2,6\n"), BOTH, &[]);
+    for units in ["yyyy-mm-dd,1", "20d,14n", "ISO 8601,0.1 °C"] {
+        assert_gives(TIMED, &format!("t,v\n{units}\n1,5\n2,6\n"), BOTH, &["taken for units"]);
     }
+    assert_gives(TIMED, "t,v\n\"days since 1970-01-01\",m\n1,5\n2,6\n", BOTH, &[]);
+    assert_refuses(TIMED, "t,v\n1d,5\n2d,6\n", &["d:3:1"]);
+    assert_refuses(TIMED, "t,v\n(2024-03-05),5\n", &["d:2:1"]);
     assert_gives("#input r(v: number).", "v\n[kg]\n5\n", "@0 r(5).", &[]);
     assert_gives("#input r(v) at t.", "t,v\nsoon,a\n1,b\n", "@1 r(b).", &["taken for units"]);
     assert_refuses(TIMED, "t,v\nsoon,5\n2,6\n", &["d:2:1"]);
@@ -92,6 +95,7 @@ fn columns_by_number() {
         assert_gives(numbered, table, BOTH, &[]);
     }
     assert_gives(numbered, "Export\nt,n,v\n1,x,5\n2,y,6", BOTH, &["taken for a title"]);
+    assert_eq!(run(numbered, "1,\"a\nb\",5\n2,y,6", "").stdout, BOTH);
     assert_gives("#input r(1).", "New York\n", "@0 r(\"New York\").", &[]);
     assert_refuses(numbered, "1,5\n2,6", &["lacks the column `3`", "2 cells"]);
     assert_refuses(numbered, "1,x,5\n2,y,6,5", &["d:2:7"]);
@@ -134,6 +138,10 @@ fn json_arrays_paths_and_what_devices_write() {
         {"t":3,"a":{"b":[0,{"c":0}]},"a.b[1].c":7}"#;
     assert_gives(path, rows, "@1 r(5). @2 r(6). @3 r(7).", &[]);
     assert_gives(TIMED, "{\"t\":1,\"v\":5}\n{\"t\":2,\"v\":NaN}", "@1 r(5).", &["1 row"]);
+    let both = "#input r(m, \"m.v\") at t.";
+    assert_refuses(both, "{\"t\":1,\"m\":{\"v\":5}}", &["`m` is no plain value"]);
+    let flat = "{\"t\":1,\"m\":{\"v\":5}}\n{\"t\":2,\"m\":7}\n{\"t\":3,\"m\":[\"v\"]}";
+    assert_gives("#input r(\"m.v\") at t.", flat, "@1 r(5).", &["2 rows"]);
     assert_gives(TIMED, "[]", "", &["no rows"]);
     assert_refuses(TIMED, "[{\"t\":1,\"v\":5},\n", &["ends inside its JSON array"]);
     assert_refuses(TIMED, "[{\"t\":1,\n\"v\":5},\n7,\n{\"t\":2,\n\"v\":x}]", &["d:3:1", "d:5:5"]);

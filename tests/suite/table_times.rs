@@ -234,4 +234,6 @@ fn a_history_shorter_than_the_look_back_gets_a_warning() {
     let folder = Folder::with("q :- [3] sometime p. @0 p.");
     folder.run("elarsc stream p.lars --history 3").says(&["W0314", "--history 4"]);
     folder.output("elarsc stream p.lars --history 4 --deny-warnings");
+    folder.write("p.lars", "q :- @T p, T <= now. @0 p.");
+    folder.run("elarsc stream p.lars --history 99").says(&["W0314", "without bound"]);
 }

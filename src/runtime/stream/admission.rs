@@ -52,16 +52,21 @@ pub(super) fn admit(
 }
 
 fn short_history(report: &Report, length: Time) -> Option<Diagnostic> {
-    let lookback = report.lookback.filter(|&lookback| lookback >= length)?;
     let (_, literal) = report.timing.furthest?;
+    let (reach, help) = match report.lookback {
+        Some(lookback) if lookback < length => return None,
+        Some(lookback) => {
+            (lookback.to_string(), format!("pass `--history {}` or more", lookback + 1))
+        }
+        None => {
+            ("without bound".to_owned(), "put a window on it, as in `[100] @T p(X)`".to_owned())
+        }
+    };
     let message =
         format!("`--history` keeps {}, and a rule reads more", count(length, "time point"));
     Some(
         Diagnostic::new(codes::SHORT_HISTORY, message)
-            .label(
-                literal,
-                format!("this reaches back {lookback}, and will see only a part of that"),
-            )
-            .help(format!("pass `--history {}` or more", lookback + 1)),
+            .label(literal, format!("this reaches back {reach}, and will see only a part of that"))
+            .help(help),
     )
 }

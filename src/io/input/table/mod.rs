@@ -155,17 +155,10 @@ impl Table {
             return delimited.give_up().map_or(Ok(false), |mismatch| Err(self.refuse(mismatch)));
         }
         if self.targets[0].rows == 0 && !is_array {
-            lines
-                .if_binary()
-                .filter(|_| !self.has_header() || matches!(self.layout, Layout::Log(..)))
-                .map_or(Ok(()), Err)?;
-            self.recognise();
+            self.recognise(lines)?;
         }
-        if let Layout::Delimited(delimited) = &self.layout {
-            while self.notes.pace == Pace::Stored
-                && delimited.is_open(self.text.as_str())
-                && self.text.extend(lines)?
-            {}
+        if let (Layout::Delimited(delimited), Pace::Stored) = (&self.layout, self.notes.pace) {
+            while delimited.is_open(self.text.as_str()) && self.text.extend(lines)? {}
         }
         let row = self.text.row(&lines.name);
         let is_blank = row.text.trim_start().is_empty();
@@ -213,13 +206,7 @@ impl Table {
             notes.warnings.extend(targets.iter().find_map(warning));
         }
         if targets[0].rows == PATIENCE && notes.pace == Pace::Live {
-            let warning = self.unseen_keys(&lines.name).map(|error| Diagnostic {
-                severity: Severity::Warning,
-                code: codes::NO_DATA,
-                message: format!("in its first {PATIENCE} rows, {}", error.message),
-                ..error
-            });
-            self.notes.warnings.extend(warning);
+            self.warn_of_unseen_keys(&lines.name);
         }
         Ok(true)
     }
@@ -235,6 +222,16 @@ impl Table {
         };
         let Some((row, cells)) = framed.next(name)? else { return Ok(false) };
         feed(shares(targets, &cells), &row, notes, dictionary, record).map(|()| true)
+    }
+
+    fn warn_of_unseen_keys(&mut self, file: &str) {
+        let warning = self.unseen_keys(file).map(|error| Diagnostic {
+            severity: Severity::Warning,
+            code: codes::NO_DATA,
+            message: format!("in its first {PATIENCE} rows, {}", error.message),
+            ..error
+        });
+        self.notes.warnings.extend(warning);
     }
 
     fn read_triple(
@@ -264,8 +261,17 @@ impl Table {
         Layout::Json(Picker::new(titles(&self.targets).map(|title| title.name.clone()).collect()))
     }
 
+    /// Looks at a line before the first row: it may show that the file is no text, or of another layout.
+    fn recognise(&mut self, lines: &Lines) -> Result<(), Diagnostic> {
+        if !self.has_header() || matches!(self.layout, Layout::Log(..)) {
+            lines.if_binary().map_or(Ok(()), Err)?;
+        }
+        self.change_layout();
+        Ok(())
+    }
+
     /// Changes the layout if a line above any header shows that the file is JSON or RDF.
-    fn recognise(&mut self) {
+    fn change_layout(&mut self) {
         let Layout::Delimited(delimited) = &self.layout else { return };
         let line = self.text.as_str().trim_start();
         if delimited.has_header() || line.starts_with('#') {

@@ -24,13 +24,8 @@ const EITHER_MARK: Unreadable = Unreadable::ambiguous(
 pub(super) type Read = (Number, bool);
 
 pub(super) fn parse(text: &str, habits: &mut Habits) -> Result<Read, Unreadable> {
-    let is_point_known = habits.decimal == Some(Decimal::Point);
-    if text
-        .bytes()
-        .all(|byte| byte.is_ascii_digit() || byte == b'-' || byte == b'.' && is_point_known)
-        && let Ok(number) = Number::parse_rounding(text)
-    {
-        return Ok(number);
+    if let Some(number) = read_short(text, habits.decimal == Some(Decimal::Point)) {
+        return Ok((number, false));
     }
     let [point, comma] =
         [['.', ','], [',', '.']].map(|[decimal, thousands]| read(text, decimal, thousands));
@@ -53,6 +48,25 @@ pub(super) fn parse(text: &str, habits: &mut Habits) -> Result<Read, Unreadable>
         }
     };
     if mark == Decimal::Point { point } else { comma }.map_err(|_| TOO_LONG)
+}
+
+/// Nearly all numbers are a few digits, perhaps with a sign and a point.
+#[inline]
+fn read_short(text: &str, is_point_known: bool) -> Option<Number> {
+    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
+    let mut mantissa = 0i64;
+    let mut scale = None;
+    if !(1..=18).contains(&digits.len()) || digits == "." {
+        return None;
+    }
+    for (at, byte) in digits.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => mantissa = 10 * mantissa + i64::from(byte - b'0'),
+            b'.' if is_point_known && scale.is_none() => scale = Some(digits.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    Number::new((sign * mantissa).into(), scale.unwrap_or(0) as u32).ok()
 }
 
 fn read(text: &str, decimal: char, thousands: char) -> Result<Read, NumberError> {

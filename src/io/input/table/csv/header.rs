@@ -3,6 +3,7 @@
 use crate::compiler::program::Title;
 use crate::diagnostics::{Diagnostic, codes, count};
 use crate::io::input::table::cells::{BLANKS, DELIMITERS, split};
+use crate::io::input::table::evidence::{Evidence, Judge};
 use crate::io::input::table::row::{Cell, Form, Row, is_same_name};
 
 #[derive(Clone)]
@@ -17,14 +18,6 @@ pub(super) struct Header {
     pub is_quoted: bool,
     /// Each row starts with a cell that has no heading.
     pub has_row_names: bool,
-}
-
-/// The ways in which a comment can list names: `#a,b`, `# a,b` and `#fields: a b`.
-pub fn lists_in(comment: &str) -> Vec<&str> {
-    let bare = comment.trim_start().trim_start_matches('#').trim_start();
-    let after_word = bare.trim_start_matches(char::is_alphabetic);
-    let after_label = after_word.strip_prefix([':', '\t', ' ', ',']).filter(|_| after_word != bare);
-    [comment, bare].into_iter().chain(after_label).collect()
 }
 
 impl Header {
@@ -119,6 +112,10 @@ impl Header {
             wanted.push(cells.get(positions.first()? + shift)?.clone());
         }
         Some(wanted)
+    }
+
+    pub fn weigh(&self, cells: &[Cell<'_>], judge: Judge<'_>) -> Option<Evidence> {
+        self.pick(cells).map(|wanted| judge(&wanted))
     }
 
     /// The wanted cells of a row, which must be well formed.

@@ -10,9 +10,6 @@ use serde_json::value::RawValue;
 use crate::io::input::table::numbers;
 use crate::io::input::table::row::{Cell, Form};
 
-/// How far a path may reach into an object.
-pub(super) const MAX_DEPTH: usize = 64;
-
 /// How a value is reached from the one around it.
 #[derive(Clone, Copy)]
 pub(super) enum Step<'k> {
@@ -58,7 +55,7 @@ impl<'a, F: FnMut(Step<'_>, &'a str)> Visitor<'a> for Parts<F> {
 }
 
 /// A key, borrowed unless it has escapes.
-struct Key<'a>(Cow<'a, str>);
+pub(super) struct Key<'a>(pub Cow<'a, str>);
 
 impl<'a> Deserialize<'a> for Key<'a> {
     #[inline]

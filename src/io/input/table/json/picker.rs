@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use super::parts::{MAX_DEPTH, Step, cell_at, for_each_part, mended, range_in, split_topic};
+use super::parts::{Step, cell_at, for_each_part, mended, range_in, split_topic};
+use super::walk::{Guide, Interest, walk};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::io::input::table::row::{Cell, Form, Row, is_same_name};
 
 /// The column of the text before a line's `{`.
 pub const TOPIC: &str = "topic";
+
+/// How far a path may reach into an object.
+const MAX_DEPTH: usize = 64;
 
 /// How well a value's place fits a column's name. The best counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +38,10 @@ pub struct Picker {
     found: Vec<Option<(Fit, Range<usize>)>>,
     /// The trails into each value that is being read, outermost first.
     trails: Vec<Trail>,
+    /// Where those of each value start.
+    levels: Vec<usize>,
+    /// The address of the text that is being read.
+    address: usize,
     /// The first object, and its line.
     pub first: Option<(String, u64)>,
 }
@@ -44,6 +52,8 @@ impl Picker {
             best: vec![None; names.len()],
             found: vec![None; names.len()],
             trails: Vec::new(),
+            levels: Vec::new(),
+            address: 0,
             first: None,
             names,
         }
@@ -99,47 +109,14 @@ impl Picker {
             followed: 0,
             is_exact: true,
         }));
-        self.follow(text, &text[start..], 0, 0)
+        self.levels.clear();
+        self.levels.push(0);
+        self.address = text.as_ptr().addr();
+        walk(&text[start..], self)
     }
 
-    /// Follows the trails from `first` on into an object or an array.
-    fn follow(
-        &mut self,
-        text: &str,
-        json: &str,
-        first: usize,
-        depth: usize,
-    ) -> serde_json::Result<()> {
-        let end = self.trails.len();
-        let mut outcome = Ok(());
-        for_each_part(json, |step, part| {
-            for at in first..end {
-                let Some(trail) = self.stepped(self.trails[at], step) else { continue };
-                if trail.followed < self.names[trail.column].len() {
-                    self.trails.push(trail);
-                    continue;
-                }
-                let fit = match (trail.is_exact, depth) {
-                    (true, 0) => Fit::ExactKey,
-                    (true, _) => Fit::ExactPath,
-                    (false, 0) => Fit::SimilarKey,
-                    (false, _) => Fit::SimilarPath,
-                };
-                let found = &mut self.found[trail.column];
-                if found.as_ref().is_none_or(|(earlier, _)| fit >= *earlier) {
-                    *found = Some((fit, range_in(text, part)));
-                }
-            }
-            if self.trails.len() > end
-                && part.starts_with(['{', '['])
-                && depth < MAX_DEPTH
-                && outcome.is_ok()
-            {
-                outcome = self.follow(text, part, end, depth + 1);
-            }
-            self.trails.truncate(end);
-        })?;
-        outcome
+    fn is_at_end(&self, trail: Trail) -> bool {
+        trail.followed == self.names[trail.column].len()
     }
 
     /// The trail after a step, if the step is the next in its name. A key may itself have dots.
@@ -158,13 +135,59 @@ impl Picker {
                 return with_rest(rest, trail.is_exact).filter(|_| digits.parse() == Ok(index));
             }
         };
-        let rest = if trail.followed == 0 { rest } else { rest.strip_prefix('.')? };
-        let exact = rest.strip_prefix(key).and_then(|rest| with_rest(rest, trail.is_exact));
+        let rest = if self.levels.len() == 1 { rest } else { rest.strip_prefix('.')? };
+        // The first byte tells most keys apart, and costs no call.
+        let may_match = key.bytes().next().is_none_or(|first| rest.bytes().next() == Some(first));
+        let exact = may_match.then(|| with_rest(rest.strip_prefix(key)?, trail.is_exact)).flatten();
         if exact.is_some() || self.best[trail.column] >= Some(Fit::ExactPath) {
             return exact;
         }
         let mut ends = rest.match_indices(['.', '[']).map(|(at, _)| at).chain([rest.len()]);
         with_rest(&rest[ends.find(|&end| is_same_name(key, &rest[..end]))?..], false)
+    }
+}
+
+impl Guide for Picker {
+    #[inline]
+    fn arrive(&mut self, step: Step<'_>) -> Interest {
+        let mut interest = Interest { in_itself: false, in_parts: false };
+        let end = self.trails.len();
+        for at in self.levels.last().map_or(0, |&first| first)..end {
+            let Some(trail) = self.stepped(self.trails[at], step) else { continue };
+            interest.in_itself |= self.is_at_end(trail);
+            interest.in_parts |= !self.is_at_end(trail) && self.levels.len() < MAX_DEPTH;
+            self.trails.push(trail);
+        }
+        if interest.in_itself || interest.in_parts {
+            self.levels.push(end);
+        } else {
+            self.trails.truncate(end);
+        }
+        interest
+    }
+
+    #[inline]
+    fn take(&mut self, value: &str) {
+        let start = value.as_ptr().addr() - self.address;
+        let is_key = self.levels.len() == 2;
+        for &trail in &self.trails[self.levels.last().map_or(0, |&first| first)..] {
+            let fit = match (trail.is_exact, is_key) {
+                (true, true) => Fit::ExactKey,
+                (true, false) => Fit::ExactPath,
+                (false, true) => Fit::SimilarKey,
+                (false, false) => Fit::SimilarPath,
+            };
+            let is_best =
+                self.found[trail.column].as_ref().is_none_or(|(earlier, _)| fit >= *earlier);
+            if is_best && self.is_at_end(trail) {
+                self.found[trail.column] = Some((fit, start..start + value.len()));
+            }
+        }
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        self.trails.truncate(self.levels.pop().unwrap_or(0));
     }
 }
 

@@ -9,7 +9,7 @@ use super::series::Series;
 use super::timing::{is_time, is_time_name};
 use crate::io::input::data::TRIPLE;
 use crate::io::input::table::cells::{BLANKS, DELIMITERS, split};
-use crate::io::input::table::csv::lists_in;
+use crate::io::input::table::csv::{has_hash, lists_in};
 use crate::io::input::table::row::{Cell, Form};
 use crate::io::input::table::{json, numbers, rdf};
 
@@ -33,10 +33,6 @@ pub(super) struct Grid {
     pub matching: Option<String>,
 }
 
-fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with('#')
-}
-
 fn has_data(cells: &[Cell<'_>]) -> bool {
     let is_plain_number =
         |text: &str| numbers::split_unit(text).1.is_empty() && numbers::is_number(text);
@@ -46,7 +42,7 @@ fn has_data(cells: &[Cell<'_>]) -> bool {
 impl Grid {
     pub fn of(lines: &[String]) -> Option<Grid> {
         let rows: Vec<&str> =
-            lines.iter().map(String::as_str).filter(|line| !is_comment(line)).collect();
+            lines.iter().map(String::as_str).filter(|line| !has_hash(line)).collect();
         if rdf::is_start(rows.first()?) && !rows[0].starts_with('[') {
             return Some(Grid {
                 columns: TRIPLE.map(Series::named).into(),
@@ -138,7 +134,7 @@ impl Grid {
         let above = &rows[..first_row.unwrap_or(rows.len())];
         let in_comments = lines
             .iter()
-            .filter(|line| is_comment(line))
+            .filter(|line| has_hash(line))
             .flat_map(|line| lists_in(line).into_iter().skip(1).rev());
         let in_comments: Vec<Vec<Cell>> = in_comments
             .map(|list| split(list, delimiter))
