@@ -1,6 +1,6 @@
 //! The syntax tree.
 //!
-//! It admits more than the language does, such as a window in a head or a sum as an argument,
+//! It admits more than the language does, such as a negation in a head or a variable as a window's size,
 //! so that the checker can say what is wrong and what to write instead.
 
 #![allow(missing_docs, reason = "the nodes mirror the grammar in docs/language.md")]
@@ -53,7 +53,21 @@ pub enum LiteralKind<'s> {
     Holds(Temporal<'s>),
     Not(Temporal<'s>),
     Compare(Expr<'s>, Comparison, Expr<'s>),
-    Aggregate(Aggregate<'s>),
+    /// `S ~ "regex"` if the flag is set, and `S !~ "regex"` if not.
+    Matches(Expr<'s>, bool, Expr<'s>),
+    /// A variable, `=`, and an aggregate alone.
+    Aggregate(Expr<'s>, Box<Aggregate<'s>>),
+}
+
+impl<'s> LiteralKind<'s> {
+    pub(crate) fn compare(left: Expr<'s>, comparison: Comparison, right: Expr<'s>) -> Self {
+        match (&left.node, comparison, right.node) {
+            (ExprKind::Variable(_), Comparison::Equal, ExprKind::Aggregate(aggregate)) => {
+                LiteralKind::Aggregate(left, aggregate)
+            }
+            (.., node) => LiteralKind::Compare(left, comparison, Spanned { node, span: right.span }),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -63,14 +77,42 @@ pub struct Temporal<'s> {
     pub atom: Option<Atom<'s>>,
 }
 
-/// The first expression of a window is its size.
 #[derive(Clone, Debug)]
 pub enum When<'s> {
     Now,
     At(Expr<'s>),
-    Always(Expr<'s>),
-    Sometime(Expr<'s>),
-    Within(Expr<'s>, Expr<'s>),
+    /// `every n`, whose atom is `true`.
+    Every(Expr<'s>),
+    Over(Box<Spanned<Window<'s>>>, Reading<'s>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Window<'s> {
+    /// `[a..b]`. Without `a` it is `[b]`, and without `b` that is `*`.
+    Past(Option<Expr<'s>>, Option<Expr<'s>>),
+    /// `[+a..+b]`, or `[+b]`.
+    Future(Option<Expr<'s>>, Expr<'s>),
+    This(Expr<'s>),
+    /// `[last n by X, Y]`.
+    Last(Expr<'s>, Vec<Word<'s>>),
+}
+
+/// What a window asks of its time points.
+#[derive(Clone, Debug)]
+pub enum Reading<'s> {
+    Always,
+    Sometime,
+    At(Expr<'s>),
+    Since(Box<Guard<'s>>),
+    Until(Box<Guard<'s>>),
+}
+
+/// The left side of `since` or `until`.
+#[derive(Clone, Debug)]
+pub struct Guard<'s> {
+    pub is_negated: bool,
+    /// `None` is `true`.
+    pub atom: Option<Atom<'s>>,
 }
 
 #[derive(Clone, Debug)]
@@ -82,7 +124,6 @@ pub struct Atom<'s> {
 
 #[derive(Clone, Debug)]
 pub struct Aggregate<'s> {
-    pub result: Expr<'s>,
     pub function: Word<'s>,
     pub tuple: Vec<Expr<'s>>,
     pub body: Vec<Literal<'s>>,
@@ -104,8 +145,9 @@ pub enum ExprKind<'s> {
     Null(&'s str),
     Negated(Box<Expr<'s>>),
     Binary(Box<Expr<'s>>, Operator, Box<Expr<'s>>),
-    /// `name(args)`. Only `number(E)` has a meaning.
+    /// `name(args)`.
     Call(Atom<'s>),
+    Aggregate(Box<Aggregate<'s>>),
 }
 
 #[derive(Clone, Debug)]

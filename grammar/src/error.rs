@@ -133,6 +133,7 @@ impl Stuck<'_, '_> {
             .and_then(|(last, found)| self.between(last, found));
         self.misplaced_interval()
             .or_else(|| self.change())
+            .or_else(|| self.window())
             .or(familiar)
             .or_else(|| self.misplaced_word())
             .unwrap_or_else(|| self.unexpected())
@@ -171,6 +172,53 @@ impl Stuck<'_, '_> {
         Some(error.help("pass the file with `--data`, or write an interval such as `@3..7 p(a).`"))
     }
 
+    /// Mistakes in a window's brackets, and between them and the operator.
+    fn window(&self) -> Option<SyntaxError> {
+        let found = self.after.first()?;
+        let close = self.before.iter().rposition(|close| close.text == "]");
+        if let Some(close) = close.filter(|_| self.expects("since") || self.expects("always")) {
+            let error = SyntaxError::new(
+                SyntaxErrorKind::WindowWithoutOperator,
+                "this window does not say how it is read",
+                self.before[close].span,
+                "an operator must follow",
+            );
+            return Some(error.help(
+                "write `always`, `sometime` or `@T` after the window, as in `[3] always hot(X)`; or two atoms, as in `[3] hot(X) since on(X)`",
+            ));
+        }
+        if matches!(found.text, "since" | "until") && self.before.last()?.text == ")" {
+            let error = SyntaxError::new(
+                SyntaxErrorKind::OperatorWithoutWindow,
+                format!("`{}` needs a window, and one atom on each side", found.text),
+                found.span,
+                "over how many time points?",
+            );
+            return Some(error.help(
+                "put the window first, as in `[*] not closed(D) since opened(D)` or `[+3] waiting(X) until done(X)`",
+            ));
+        }
+        let (open, _) = self.open_bracket().filter(|(open, _)| open.text == "[")?;
+        let last = self.before.last()?;
+        let (message, help) = match self.after {
+            [comma, far, ..] if comma.text == "," && !last.is_word() => (
+                "the bounds of a window stand on both sides of `..`",
+                format!(
+                    "write `[{near}..{far}]` for the past, or `[+{near}..+{far}]` for the future",
+                    near = last.text,
+                    far = far.text
+                ),
+            ),
+            _ if self.expects("]") && !matches!(found.text, "+" | "..") => return None,
+            _ => (
+                "this is no window",
+                "write `[3]`, `[2..5]`, `[*]`, `[2..*]`, `[+3]`, `[+2..+5]`, `[this 3]` or `[last 3 by X]`".to_owned(),
+            ),
+        };
+        let span = open.span.to(found.span);
+        Some(SyntaxError::new(SyntaxErrorKind::Unexpected, message, span, "here").help(help))
+    }
+
     fn expects(&self, terminal: &str) -> bool {
         self.expected.contains(&terminal)
     }
@@ -188,14 +236,6 @@ impl Stuck<'_, '_> {
         let error =
             if matches!(last.token, Token::Variable(_)) && found.text == "(" && gap.is_empty() {
                 capital_predicate(last)
-            } else if last.text == "]" {
-                SyntaxError::new(
-                SyntaxErrorKind::WindowWithoutOperator,
-                "this window does not say how it is read",
-                last.span,
-                "an operator must follow",
-            )
-            .help("write `always`, `sometime` or `@T` after the window, as in `[3] always hot(X)`")
             } else if self.expects(".")
                 && is_outside
                 && (starts_statement || starts_literal && is_new_rule)

@@ -13,6 +13,8 @@ pub enum Token<'s> {
     Variable(&'s str),
     #[regex(r"\p{L}[\p{L}\p{M}\p{Nd}_]*")]
     Name(&'s str),
+    /// A [`Token::Name`] such as `since`, where the parser has found it to be a keyword.
+    Keyword(&'s str),
     /// With its quotes; see [`unescape`].
     #[regex(r#""([^"\\\n\r]|\\["\\ntr])*""#)]
     String(&'s str),
@@ -39,7 +41,7 @@ pub enum Token<'s> {
     True,
     #[regex("#(horizon|show|tick|zone|input)")]
     Directive(&'s str),
-    #[regex(r":-|!=|<=|>=|\.\.|[_:,.?@()\[\]{}=<>+*/-]")]
+    #[regex(r":-|!=|!~|<=|>=|\.\.|[_:,.?@()\[\]{}=<>+*/~-]")]
     Symbol(&'s str),
     /// Anything else. The patterns keep a familiar mistake in one piece.
     #[regex(r#""([^"\\\n\r]|\\[^\n\r])*["\\]?"#, priority = 1)]

@@ -4,6 +4,7 @@
 
 pub mod ast;
 mod error;
+mod keywords;
 mod lexer;
 mod limits;
 mod notation;

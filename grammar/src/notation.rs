@@ -38,6 +38,16 @@ fn is_sigil(statement: &[Lexeme<'_>], at: usize) -> bool {
         && statement.get(at + 2).is_none_or(|next| !matches!(next.text, "(" | ":-"))
 }
 
+/// Whether the token at `at` is a `~` after an operand, which matches rather than negates.
+fn is_match(statement: &[Lexeme<'_>], at: usize) -> bool {
+    let ends_operand = |last: &Lexeme| {
+        last.is_word()
+            || last.text == ")"
+            || matches!(last.token, Token::String(_) | Token::Number(_))
+    };
+    statement[at].text == "~" && statement[..at].last().is_some_and(ends_operand)
+}
+
 /// Whether a period here would be that of `∃Y.`, which does not end the statement.
 pub(crate) fn is_open_quantifier(statement: &[Lexeme<'_>]) -> bool {
     let mut before_variables =
@@ -70,7 +80,7 @@ pub(crate) fn check(statement: &[Lexeme<'_>]) -> Result<(), SyntaxError> {
             labels.push((lexeme.span.to(statement[at + 1].span), label.to_owned()));
         } else if is_arrow(lexeme) {
             labels.push((lexeme.span, "rules are written `head :- body`".to_owned()));
-        } else if let Some(spelling) = ours(lexeme.text) {
+        } else if let Some(spelling) = ours(lexeme.text).filter(|_| !is_match(statement, at)) {
             labels.push((lexeme.span, format!("this is written `{spelling}`")));
         }
     }
@@ -136,6 +146,7 @@ fn respell(statement: &[Lexeme<'_>]) -> String {
                 take_if(&|next| next.text.starts_with('_')).map_or("", |time| &time[1..])
             )),
             "." => {}
+            "~" if is_match(statement, at) => words.push("~".to_owned()),
             _ if is_arrow(lexeme) => arrow = Some(words.len()),
             text => words.push(ours(text).unwrap_or(text).to_owned()),
         }

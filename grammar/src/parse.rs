@@ -8,7 +8,7 @@ use lalrpop_util::ParseError;
 use crate::ast::{Literal, Spanned, Statement};
 use crate::error::Stuck;
 use crate::grammar::{BodyParser, ProgramParser};
-use crate::{Lexeme, SyntaxError, SyntaxErrorKind, Token, limits, notation, tokenize};
+use crate::{Lexeme, SyntaxError, SyntaxErrorKind, Token, keywords, limits, notation, tokenize};
 
 const PERIOD: Token<'static> = Token::Symbol(".");
 /// A missing period hides the next statement, so it is supplied and the text is parsed again.
@@ -98,6 +98,7 @@ fn parse_piece<'s>(
 pub fn parse_body(text: &str, base: usize) -> Result<Vec<Literal<'_>>, SyntaxError> {
     let mut lexemes: Vec<_> = tokenize(text, base).collect();
     lexemes.pop_if(|last| last.token == PERIOD);
+    keywords::mark(&mut lexemes);
     limits::check(&lexemes)?;
     notation::check(&lexemes)?;
     BodyParser::new()
@@ -139,6 +140,7 @@ fn screen<'s>(
         let ends = ends || lexeme.is_open_string() && lexeme.text.trim_end().ends_with('.');
         lexemes.push(lexeme);
         if ends || tokens.peek().is_none() {
+            keywords::mark(&mut lexemes[start..]);
             let statement = &lexemes[start..];
             if let Err(error) = limits::check(statement).and_then(|()| notation::check(statement)) {
                 errors.push(error);
