@@ -57,6 +57,7 @@ fn as_json(job: &Job<'_>) -> String {
         "lwa": report.lwa, "tlwa": report.tlwa, "terminates": report.terminates, "forward": report.forward, "lookback": report.lookback,
         "advances": report.advances, "horizon": job.known_horizon, "not_forward_line": line(report.timing.reads_ahead),
         "lookback_line": line(report.timing.furthest), "rules": job.program.rules.len(), "warnings": report.warnings.len(),
+        "lookahead": report.lookahead,
     });
     format!("{object}\n")
 }
@@ -88,8 +89,8 @@ fn as_text(job: &Job<'_>) -> String {
         (.., true) => "yes, on this timeline",
         _ => "not proven",
     };
-    let lookback =
-        report.lookback.map_or("unbounded".to_owned(), |lookback| count(lookback, "time point"));
+    let [lookback, lookahead] = [report.lookback, report.lookahead]
+        .map(|reach| reach.map_or("unbounded".to_owned(), |reach| count(reach, "time point")));
     let rows = [
         ("rules", job.program.rules.len().to_string()),
         ("terminates", terminates.to_owned()),
@@ -104,6 +105,7 @@ fn as_text(job: &Job<'_>) -> String {
             ),
         ),
         ("look-back", format!("{lookback}{}", because(report.timing.furthest, "reaches furthest"))),
+        ("look-ahead", format!("{lookahead}{}", because(report.endless_ahead, "has no bound"))),
     ];
     rows.map(|(name, value)| format!("{name:12}{value}\n")).concat()
 }

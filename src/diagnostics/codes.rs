@@ -31,6 +31,8 @@ pub const REPEATED_DIRECTIVE: Code = "E0213";
 pub const DECLARED_TYPE: Code = "E0214";
 pub const NEGATIVE_CYCLE: Code = "E0215";
 pub const BAD_AGGREGATE: Code = "E0216";
+pub const BAD_WINDOW: Code = "E0217";
+pub const BAD_PATTERN: Code = "E0218";
 
 pub const FILE: Code = "E0301";
 pub const BAD_FACT: Code = "E0302";

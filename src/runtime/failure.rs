@@ -53,6 +53,9 @@ pub(crate) fn describe(
                 .label_if(place(rule), "in this rule")
                 .help("use larger units, or divide before you multiply")
         }
+        Failure::TooLarge(rule, reason) => Diagnostic::new(codes::OVERFLOW, reason)
+            .label_if(place(rule), "in this rule")
+            .help("bound its arguments with a comparison"),
         Failure::TooManyFacts(rule, limit) => Diagnostic::new(
             codes::TOO_MANY_FACTS,
             format!("the run was stopped after deriving {limit} facts"),

@@ -1,29 +1,33 @@
 use std::collections::BTreeMap;
 
-use elarsc_rules::{Comparison, Function, Number, Overflow, Sum};
+use elarsc_rules::{Comparison, Number, Overflow, Sum, Summary};
+
+use crate::median::Median;
 
 /// An aggregate over tuples that come and go. It is given each tuple's first term, if that is a number.
 #[derive(Debug)]
 pub struct Accumulator {
-    function: Function,
+    function: Summary,
     tuples: i64,
     sum: Sum,
     /// How often each number occurs, for `min` and `max`.
     numbers: BTreeMap<Number, u64>,
+    median: Option<Box<Median>>,
 }
 
 impl Accumulator {
     /// An aggregate over no tuples.
-    pub fn new(function: Function) -> Accumulator {
-        Accumulator { function, tuples: 0, sum: Sum::default(), numbers: BTreeMap::new() }
+    pub fn new(function: Summary) -> Accumulator {
+        Accumulator { function, tuples: 0, sum: Sum::default(), numbers: BTreeMap::new(), median: None }
     }
 
     /// Adds a tuple.
     pub fn add(&mut self, first: Option<Number>) {
         self.tuples += 1;
         match (self.function, first) {
-            (Function::Sum | Function::Avg, Some(number)) => self.sum.add(number),
-            (Function::Min | Function::Max, Some(number)) => {
+            (Summary::Sum | Summary::Avg, Some(number)) => self.sum.add(number),
+            (Summary::Median, Some(number)) => self.median.get_or_insert_default().add(number),
+            (Summary::Min | Summary::Max, Some(number)) => {
                 *self.numbers.entry(number).or_default() += 1
             }
             _ => {}
@@ -33,8 +37,9 @@ impl Accumulator {
     pub(crate) fn remove(&mut self, first: Option<Number>) {
         self.tuples -= 1;
         match (self.function, first) {
-            (Function::Sum | Function::Avg, Some(number)) => self.sum.remove(number),
-            (Function::Min | Function::Max, Some(number)) => match self.numbers.get_mut(&number) {
+            (Summary::Sum | Summary::Avg, Some(number)) => self.sum.remove(number),
+            (Summary::Median, Some(number)) => self.median.get_or_insert_default().remove(number),
+            (Summary::Min | Summary::Max, Some(number)) => match self.numbers.get_mut(&number) {
                 Some(count @ 2..) => *count -= 1,
                 _ => _ = self.numbers.remove(&number),
             },
@@ -56,11 +61,12 @@ impl Accumulator {
     /// `None` if the literal is false.
     pub fn result(&self) -> Result<Option<Number>, Overflow> {
         match self.function {
-            Function::Count => Ok(Some(self.tuples.into())),
-            Function::Sum => self.sum.total().map(Some),
-            Function::Avg => self.sum.mean(),
-            Function::Min => Ok(self.numbers.keys().next().copied()),
-            Function::Max => Ok(self.numbers.keys().next_back().copied()),
+            Summary::Count => Ok(Some(self.tuples.into())),
+            Summary::Sum => self.sum.total().map(Some),
+            Summary::Avg => self.sum.mean(),
+            Summary::Median => self.median.as_ref().map_or(Ok(None), |median| median.result()),
+            Summary::Min => Ok(self.numbers.keys().next().copied()),
+            Summary::Max => Ok(self.numbers.keys().next_back().copied()),
         }
     }
 }

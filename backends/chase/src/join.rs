@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use elarsc_rules::functions::{Callee, TooLarge};
 use elarsc_rules::{
-    Bounds, Comparison, Dictionary, Failure, Function, Id, Linear, Number, Overflow, Sort, Span,
+    Bounds, Comparison, Dictionary, Failure, Summary, Id, Linear, Number, Overflow, Sort, Span,
     Time, Var,
 };
 
@@ -268,15 +269,24 @@ impl Join<'_> {
     }
 
     fn value(&mut self, value: &Value) -> Result<Option<Id>, Box<Failure>> {
-        if let Value::Register(var) = value {
-            return Ok(Some(self.registers[var.index()]));
+        match value {
+            Value::Register(var) => Ok(Some(self.registers[var.index()])),
+            Value::Call(callee, args) => self.call(callee, args),
+            _ => Ok(self.number(value)?.map(|number| self.dictionary.number(number))),
         }
-        let number = self.number(value).map_err(|overflow| self.overflow(overflow))?;
-        Ok(number.map(|number| self.dictionary.number(number)))
     }
 
-    fn number(&self, value: &Value) -> Result<Option<Number>, Overflow> {
-        match value {
+    fn call(&mut self, callee: &Callee, args: &[Value]) -> Result<Option<Id>, Box<Failure>> {
+        let args: Result<Option<Vec<Id>>, _> = args.iter().map(|arg| self.value(arg)).collect();
+        let Some(args) = args? else { return Ok(None) };
+        self.dictionary.call(callee, &args).map_err(|error| match error {
+            TooLarge::Number => self.overflow(Overflow),
+            TooLarge::Other(reason) => Failure::TooLarge(self.query.span, reason).into(),
+        })
+    }
+
+    fn number(&mut self, value: &Value) -> Result<Option<Number>, Box<Failure>> {
+        let result = match value {
             Value::Register(var) => Ok(self.dictionary.as_number(self.registers[var.index()])),
             Value::Time(sum) => Number::new(sum.evaluate(|var| self.time(var)), 0).map(Some),
             Value::Binary(left, operator, right) => {
@@ -285,13 +295,17 @@ impl Join<'_> {
                     None => Ok(None),
                 }
             }
-        }
+            Value::Call(callee, args) => {
+                Ok(self.call(callee, args)?.and_then(|id| self.dictionary.as_number(id)))
+            }
+        };
+        result.map_err(|overflow| self.overflow(overflow))
     }
 
     fn aggregate(
         &mut self,
         fixed: &[Var],
-        function: Function,
+        function: Summary,
         arity: usize,
         steps: &[Step],
     ) -> Result<Option<Number>, Box<Failure>> {

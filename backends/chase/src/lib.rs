@@ -7,6 +7,7 @@ mod awake;
 mod engine;
 mod forward;
 mod join;
+mod median;
 mod meter;
 mod plan;
 mod scan;
@@ -39,7 +40,9 @@ impl Backend for BuiltIn {
     }
 
     fn capabilities(&self) -> Capabilities {
-        Capabilities::everything()
+        let mut capabilities = Capabilities::everything();
+        capabilities.functions = true;
+        capabilities
     }
 
     fn run(
@@ -53,6 +56,10 @@ impl Backend for BuiltIn {
         let is_forward = !rules.flat && Timing::of(&rules.rules).is_forward();
         if is_forward && !(self.prefers_whole_timeline && whole::is_stratified(&rules)) {
             forward::run(rules, problem, request, self.policy, answers)
+        } else if let Some(lookahead) = forward::lookahead(&rules, problem, request)
+            && !self.prefers_whole_timeline
+        {
+            forward::run_lagging(rules, &lookahead, problem, request, self.policy, answers)
         } else {
             whole::run(rules, problem, request, answers)
         }

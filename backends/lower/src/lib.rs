@@ -5,6 +5,7 @@
 
 mod aggregates;
 mod flatten;
+mod functions;
 mod negation;
 mod quirks;
 mod read_back;
@@ -13,6 +14,8 @@ mod terms;
 mod time;
 mod values;
 mod windows;
+
+use std::borrow::Cow;
 
 use elarsc_rules::{
     Capabilities, Chase, Literal, LiteralKind, Permanence, Problem, Refusal, Sort, Span, Strata,
@@ -41,16 +44,27 @@ pub fn lower(
     } else {
         TimeEncoding::Facts
     });
-    if capabilities.temporal && encoding == TimeEncoding::Native {
+    let is_native = capabilities.temporal && encoding == TimeEncoding::Native;
+    let calls = |problem: &Problem| {
+        problem.rules.rules.iter().flat_map(|rule| functions::used(&rule.body)).next()
+    };
+    if is_native && (capabilities.functions || calls(problem).is_none()) {
         return Ok(None);
     }
-    refuse_unsupported(problem, capabilities, encoding)?;
-    let mut problem = problem.written_out()?.into_owned();
+    let mut problem = problem.clone();
+    problem.rules.prune();
+    functions::tabulate(&mut problem)?;
+    if let Some((name, span)) = calls(&problem).filter(|_| !capabilities.functions) {
+        return Err(Refusal::new(span, format!("it has no `{name}`")));
+    }
+    refuse_unsupported(&problem, capabilities, encoding)?;
+    if let Cow::Owned(written_out) = problem.written_out()? {
+        problem = written_out;
+    }
     let restricts_itself = problem.chase == Chase::Restricted;
     let given_nulls = read_back::given_nulls(&mut problem);
     let needs_labels = needs_labels || problem.dictionary.has_given_triggers();
 
-    problem.rules.prune();
     if let Err(cycle) = Strata::over_timeline(&problem.rules) {
         return Err(Refusal::new(
             cycle.0[0].read.span,

@@ -32,12 +32,15 @@ pub struct Capabilities {
     pub empty_frontiers: bool,
     /// A variable that an equation defines in the head of a rule with existential variables.
     pub computed_frontiers: bool,
+    /// Functions and medians, in a form that is not public.
+    #[doc(hidden)]
+    pub functions: bool,
     /// The most arguments of a predicate, and the most variables of a rule.
     pub max_width: Option<usize>,
 }
 
 impl Capabilities {
-    /// Those of the built-in engine.
+    /// All that the public form of rules can say.
     pub fn everything() -> Capabilities {
         Capabilities {
             temporal: true,
@@ -52,6 +55,7 @@ impl Capabilities {
             any_joins: true,
             empty_frontiers: true,
             computed_frontiers: true,
+            functions: false,
             max_width: None,
         }
     }

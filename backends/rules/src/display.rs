@@ -116,6 +116,9 @@ impl Names<'_> {
         match expr {
             Expr::Term(term) => self.term(term),
             Expr::Time(sum) => format!("number({})", self.sum(sum)),
+            _ if let Some((callee, args)) = expr.as_call() => {
+                format!("{}({})", callee.spelling(), join(&args, ", ", |arg| self.expr(arg)))
+            }
             Expr::Binary(left, operator, right) => {
                 format!("({} {operator} {})", self.expr(left), self.expr(right))
             }

@@ -45,6 +45,9 @@ pub enum Failure {
     /// A number in this rule has more than 28 digits.
     #[error("a result has more than 28 digits")]
     Overflow(Span),
+    /// A function in this rule passed a limit, which the text names.
+    #[error("{1}")]
+    TooLarge(Span, &'static str),
     /// This rule passed the limit on facts.
     #[error("more than {1} facts were derived")]
     TooManyFacts(Span, u64),

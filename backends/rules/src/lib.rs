@@ -3,13 +3,16 @@
 //!
 //! This crate is internal to `elarsc`. Only the items that `elarsc` re-exports are kept stable.
 
+mod ahead;
 mod answers;
 mod backend;
+mod call;
 mod capabilities;
 mod differ;
 mod display;
 mod facts;
 mod failure;
+pub mod functions;
 mod lasting;
 mod literal;
 mod live;
@@ -25,8 +28,10 @@ mod strata;
 mod time;
 mod value;
 
+pub use ahead::{Lagging, Lookahead};
 pub use answers::{Answers, Change, Changes, Effect};
 pub use backend::{Backend, EmittedFile, Statistics};
+pub use call::Summary;
 pub use capabilities::Capabilities;
 pub use differ::Differ;
 pub use display::distinct_names;

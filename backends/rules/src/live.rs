@@ -36,6 +36,9 @@ pub trait Live: Send + Sync {
     /// Computes the time point, and hands over its answers.
     fn step(&mut self, time: Time, answers: &mut dyn Answers) -> Result<(), Failure>;
 
+    /// Tells it where the timeline ends, before any later time point is visited.
+    fn end(&mut self, _last: Time) {}
+
     /// Between two visits, may drop the values that nothing uses any more. `mark_input` marks those
     /// of input that is still to come, and returns how much work that was.
     fn sweep(&mut self, mark_input: &mut dyn FnMut(&mut Marks) -> usize);

@@ -1,5 +1,7 @@
 //! Gives stored facts to a live engine.
 
+use std::ops::Range;
+
 use crate::{Answers, Edge, Facts, Failure, Holding, Lasting, Live, Marks, Time};
 
 /// The state of a walk through sorted facts, and through any more that arrive on the way.
@@ -12,6 +14,23 @@ pub struct Playback {
 }
 
 impl Playback {
+    /// Computes the time points in a range from stored facts.
+    pub fn run(
+        facts: &Facts,
+        times: Range<Time>,
+        engine: &mut impl Live,
+        answers: &mut dyn Answers,
+    ) -> Result<(), Failure> {
+        let mut playback = Playback::default();
+        let mut time = times.start;
+        while time < times.end {
+            playback.visit(time, facts, None, engine, answers)?;
+            engine.sweep(&mut |_| 0);
+            time = playback.next_visit(time + 1, engine);
+        }
+        Ok(())
+    }
+
     /// The first time point from `from` on that needs a visit, unless more facts arrive.
     #[inline]
     pub fn next_visit(&self, from: Time, engine: &mut (impl Live + ?Sized)) -> Time {

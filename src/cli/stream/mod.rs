@@ -140,6 +140,7 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
             .collect::<Vec<_>>(),
         &checked.sources,
     );
+    stream.cut_windows().iter().for_each(|note| console.say(&format!("note: {note}\n")));
     if let Some(latencies) = latencies {
         let mut stats = Stats::default();
         stats.count("time_points", stream.answered());

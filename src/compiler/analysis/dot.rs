@@ -51,8 +51,11 @@ pub(crate) fn dependency_graph(program: &Program, sources: &Sources, report: &Re
         ];
         let marks: String =
             marks.into_iter().filter_map(|(applies, mark)| applies.then_some(mark)).collect();
-        let [from, to] = [dependency.read.predicate, dependency.head]
-            .map(|predicate| &program.predicate(predicate).name);
+        let [from, to] = [dependency.read.predicate, dependency.head].map(|predicate| {
+            let name = &rules.predicate(predicate).name;
+            let helper = predicate.index().checked_sub(program.predicates.len());
+            helper.map_or_else(|| name.clone(), |number| format!("({name} {})", number + 1))
+        });
         format!(
             "\"{from}\" -> \"{to}\" [label=\"line {}{lag}\"{marks}]",
             sources.line(dependency.rule)

@@ -3,8 +3,9 @@
 use elarsc_rules::{Linear, Sort, Var, Variable};
 
 use crate::compiler::program::{
-    Literal, LiteralKind, NOW, Program, Rule, Temporal, TimeExpr, When,
+    Literal, LiteralKind, NOW, Program, Reading, Rule, Temporal, TimeExpr, When,
 };
+use crate::compiler::rewrite::expand;
 
 /// `strip(P)`: without windows, times and constraints on times.
 pub(crate) fn strip(program: &Program) -> Program {
@@ -37,9 +38,9 @@ pub(crate) fn window_free(program: &Program) -> Program {
         };
         change_temporals(body, &mut |temporal| {
             temporal.when = When::At(match &temporal.when {
-                When::At(time) | When::Within(_, time) => time.clone(),
+                When::At(time) | When::Within(_, time) | When::Over(_, Reading::At(time)) => time.clone(),
                 When::Always(_) => Linear::from(NOW).into(),
-                When::Sometime(_) => Linear::from(fresh("U")).into(),
+                _ => Linear::from(fresh("U")).into(),
             });
         });
         // The paper calls the time of application N.
@@ -49,7 +50,7 @@ pub(crate) fn window_free(program: &Program) -> Program {
 }
 
 fn change_rules(program: &Program, change: impl Fn(&mut Rule)) -> Program {
-    let mut program = program.clone();
+    let mut program = expand(program).into_owned();
     program.rules.iter_mut().for_each(change);
     program
 }

@@ -77,16 +77,17 @@ fn origin(
     fresh: &Fresh,
 ) -> Option<Option<Span>> {
     if rule.existentials.contains(&var) {
-        return rule.head.iter().all(|other| other.time == placed.time).then_some(Some(span));
+        let is_alike = |other: &Placed| other.time == placed.time && other.window.is_none();
+        return rule.head.iter().all(is_alike).then_some(Some(span));
     }
     rule.body.iter().find_map(|literal| {
         let LiteralKind::Holds(temporal) = &literal.kind else { return None };
         let is_same_time = match &temporal.when {
             When::At(time) | When::Within(_, time) => *time == placed.time,
             When::Always(_) | When::Sometime(0) => placed.time.var() == Some(NOW),
-            When::Sometime(_) => false,
+            _ => false,
         };
-        let atom = temporal.atom.as_ref().filter(|_| is_same_time)?;
+        let atom = temporal.atom.as_ref().filter(|_| is_same_time && placed.window.is_none())?;
         (0..atom.args.len())
             .filter(|&column| atom.args[column].var() == Some(var))
             .find_map(|column| fresh.get(&(atom.predicate, column)).copied())

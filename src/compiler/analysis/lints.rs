@@ -76,7 +76,7 @@ fn never_given(program: &Program, given: &Given) -> Vec<Diagnostic> {
         .iter()
         .chain(&program.question)
         .flat_map(|rule| Literal::walk(&rule.body))
-        .filter_map(Literal::atom);
+        .flat_map(Literal::atoms);
     let shown =
         program.shown.iter().map(|&predicate| (predicate, program.predicate(predicate).span));
     let missing = read

@@ -11,7 +11,7 @@ mod positions;
 mod restless;
 mod restricted;
 
-use elarsc_rules::{Span, Time, Timing};
+use elarsc_rules::{Lookahead, Span, Time, Timing};
 
 pub(crate) use dot::dependency_graph;
 pub(crate) use forms::{strip, window_free};
@@ -19,8 +19,8 @@ pub(crate) use given::Given;
 pub(crate) use grounding::spell_grounding;
 pub(crate) use restricted::allow_restricted;
 
-use crate::compiler::program::Program;
-use crate::compiler::rewrite::for_analysis;
+use crate::compiler::program::{Literal, Program, When};
+use crate::compiler::rewrite::{expand, for_analysis};
 use crate::diagnostics::{Diagnostic, codes};
 use positions::{Edge, Graph};
 
@@ -40,9 +40,13 @@ pub struct Report {
     pub forward: bool,
     /// How far behind the written time a rule can read; `None` if that is unbounded.
     pub lookback: Option<Time>,
+    /// How far past a time point the data can lie that its answers depend on; `None` if that is unbounded.
+    pub lookahead: Option<Time>,
     /// What the program or the data may not have meant.
     pub warnings: Vec<Diagnostic>,
     pub(crate) timing: Timing,
+    /// The rule and the literal that make the look-ahead unbounded.
+    pub(crate) endless_ahead: Option<(Span, Span)>,
     /// The rule and the literal of each step of a cycle that may not end.
     pub(crate) cycle: Vec<(Span, Span)>,
 }
@@ -56,7 +60,8 @@ pub(crate) fn analyse(
     stated: Option<Time>,
     is_shown: bool,
 ) -> Report {
-    let rules = for_analysis(program);
+    let expanded = &*expand(program);
+    let rules = for_analysis(expanded);
     let graph = Graph::of(&rules);
     let lwa = graph.components.is_empty();
     let cycle = advance::standing_cycle(&graph);
@@ -72,24 +77,51 @@ pub(crate) fn analyse(
 
     let mut warnings =
         lints::warnings(program, &rules, given, stated, horizon.filter(|_| !is_shown));
-    warnings.extend(may_not_end(program, &cycle, horizon.is_some() && tlwa.is_none()));
-    let timing = Timing::of(&rules.rules[..program.rules.len()]);
+    warnings.extend(may_not_end(expanded, &cycle, horizon.is_some() && tlwa.is_none()));
+    let mut timing = Timing::of(&rules.rules[..expanded.rules.len()]);
+    let lookback = lookback(program, &mut timing);
     if is_shown && timing.is_forward() && stated != Some(0) {
         warnings.extend(restless::warnings(program, &rules, given));
     }
     warnings.sort_by_key(Diagnostic::position);
-    let steps = cycle.iter().map(|edge| (program.rules[edge.rule].span, edge.literal)).collect();
+    let steps = cycle.iter().map(|edge| (rules.rules[edge.rule].span, edge.literal)).collect();
+    let lookahead = match timing.is_forward() {
+        true => Ok(0),
+        false => {
+            let mut needed = rules.clone();
+            needed.prune();
+            Lookahead::of(&needed).map(|lookahead| lookahead.lag)
+        }
+    };
     Report {
         lwa,
         tlwa,
         advances,
         terminates: cycle.is_empty(),
         forward: timing.is_forward(),
-        lookback: timing.lookback,
+        lookback,
+        lookahead: lookahead.ok(),
+        endless_ahead: lookahead.err(),
         warnings,
         timing,
         cycle: steps,
     }
+}
+
+/// The look-back as the user wrote it. A latch stands for a long window, but reads one time point back.
+fn lookback(program: &Program, timing: &mut Timing) -> Option<Time> {
+    let mut lookback = timing.lookback?;
+    for rule in &program.rules {
+        for literal in Literal::walk(&rule.body) {
+            if let Some(When::Over(window, _)) = literal.temporal().map(|temporal| &temporal.when)
+                && window.lookback().is_none_or(|reach| reach > lookback)
+            {
+                timing.furthest = Some((rule.span, literal.span));
+                lookback = window.lookback()?;
+            }
+        }
+    }
+    Some(lookback)
 }
 
 fn may_not_end(program: &Program, cycle: &[&Edge], was_given_up: bool) -> Option<Diagnostic> {

@@ -5,7 +5,7 @@ use elarsc_rules::{self as rules, Chase, MAX_TIME, PredicateId, Relation, RuleSe
 use hashbrown::HashMap;
 
 use super::Given;
-use crate::compiler::program::{Expr, Literal, LiteralKind, Program, Rule, When};
+use crate::compiler::program::{Expr, Literal, LiteralKind, Program, Rule, When, Window};
 use crate::diagnostics::{Diagnostic, codes, count};
 
 /// Of the rules that share a cause, only so many are shown.
@@ -47,9 +47,16 @@ pub(super) fn warnings(program: &Program, rewritten: &RuleSet, given: &Given) ->
     let mut found: Vec<(Cause, Span, Span)> = Vec::new();
     for clause in circuit.clauses.iter().filter(|clause| clause.is_restless()) {
         let Some(rule) = rule_at.get(&clause.rule.span) else { continue };
-        let brief = if clause.rule.skolem.is_some() { &edges } else { &known_events };
+        let latched = Literal::walk(&rule.body).find(|literal| latches_time(literal));
+        let latched = latched.filter(|literal| clause.rule.body.iter().all(|own| own.span.is_empty() || own.span == literal.span));
+        let brief = match latched {
+            _ if clause.rule.skolem.is_some() => &edges,
+            Some(_) => &likely_events,
+            None => &known_events,
+        };
         if !brief.has(clause) {
-            let (cause, place) = cause(clause, rule);
+            let (cause, place) =
+                latched.map_or_else(|| cause(clause, rule), |literal| (Cause::Stamps, literal.span));
             found.push((cause, rule.span, place));
         }
     }
@@ -63,6 +70,12 @@ pub(super) fn warnings(program: &Program, rewritten: &RuleSet, given: &Given) ->
     let mut seen = hashbrown::HashSet::new();
     found.retain(|&(_, rule, _)| seen.insert(rule));
     found.chunk_by(|a, b| a.0 == b.0).map(warning).collect()
+}
+
+/// Whether its helpers note the time of each fact.
+fn latches_time(literal: &Literal) -> bool {
+    let when = literal.temporal().map(|temporal| &temporal.when);
+    matches!(when, Some(When::Over(Window::This(_) | Window::Last(..), _)))
 }
 
 fn stamps(operator: &Operator) -> bool {

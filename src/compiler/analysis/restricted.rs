@@ -7,11 +7,13 @@ use elarsc_rules::{Comparison, PredicateId, Var};
 use hashbrown::HashSet;
 
 use crate::compiler::program::{Literal, LiteralKind, Program, Rule};
+use crate::compiler::rewrite::expand;
 use crate::diagnostics::{Diagnostic, codes};
 
 type Positions = HashSet<(PredicateId, usize)>;
 
 pub(crate) fn allow_restricted(program: &Program) -> Result<(), Diagnostic> {
+    let program = &*expand(program);
     let rules = || program.rules.iter().chain(&program.question);
     if rules().all(|rule| {
         rule.body.iter().all(|literal| {

@@ -7,6 +7,7 @@ use crate::compiler::rewrite;
 use crate::diagnostics::{Diagnostic, codes};
 
 pub(super) fn check(program: &Program) -> Option<Diagnostic> {
+    let program = &*rewrite::expand(program);
     if program.rules.iter().all(|rule| rule.is_monotone()) {
         return None;
     }

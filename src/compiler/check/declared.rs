@@ -193,15 +193,12 @@ impl Types<'_> {
         for literal in Literal::walk(&rule.body) {
             let number = (Known::Only(Type::Number, None), literal.span);
             match &literal.kind {
-                LiteralKind::Holds(temporal) | LiteralKind::Not(temporal) => {
-                    let Some(Atom { predicate, args, arg_spans, .. }) = &temporal.atom else {
-                        continue;
-                    };
-                    for (index, &span) in arg_spans.iter().enumerate() {
-                        self.agree(
-                            used(&args[index], span),
-                            (self.position(*predicate, index), span),
-                        );
+                LiteralKind::Holds(_) | LiteralKind::Not(_) => {
+                    for Atom { predicate, args, arg_spans, .. } in literal.atoms() {
+                        for (index, &span) in arg_spans.iter().enumerate() {
+                            let position = self.position(*predicate, index);
+                            self.agree(used(&args[index], span), (position, span));
+                        }
                     }
                 }
                 LiteralKind::CompareValues(left, _, right) => {
@@ -212,7 +209,7 @@ impl Types<'_> {
                     let operands = [left, right]
                         .into_iter()
                         .filter(|side| matches!(side, Expr::Binary(..)))
-                        .flat_map(Expr::vars);
+                        .flat_map(Expr::operands);
                     operands
                         .for_each(|var| self.agree(number, used(&Term::Var(var), literal.span)));
                 }
@@ -264,7 +261,8 @@ fn of_term(term: &Term, variables: &Variables) -> Known {
 fn of_expr(expr: &Expr, variables: &Variables) -> Known {
     match expr {
         Expr::Term(term) => of_term(term, variables),
-        Expr::Time(_) => Known::Only(Type::Number, None),
+        Expr::Time(_) | Expr::Calendar(..) => Known::Only(Type::Number, None),
+        Expr::Call(..) => Known::Anything,
         Expr::Binary(left, _, right) => {
             let declaration = |side| match of_expr(side, variables) {
                 Known::Only(Type::Number, declaration) => declaration,

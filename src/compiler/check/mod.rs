@@ -5,13 +5,16 @@ mod constants;
 mod cycles;
 mod declared;
 mod directives;
+mod functions;
 mod input;
 mod needs;
 mod predicates;
 mod rule;
 mod safety;
 mod scope;
+mod seeds;
 mod sorts;
+mod windows;
 
 use std::sync::Arc;
 
@@ -69,6 +72,10 @@ pub(crate) fn check(
     let points =
         program.facts.iter().filter_map(|fact| fact.time).chain(program.marks.iter().copied());
     program.clock.origin = points.filter_map(Point::tick).min();
+    let facts = program.facts.iter().map(|fact| (fact.predicate, fact.time.is_some()));
+    let inputs = program.inputs.iter().map(|input| (input.predicate, input.time.is_some()));
+    facts.chain(inputs).for_each(|(predicate, is_timed)| program.given.note(predicate, is_timed));
+    seeds::assign(&mut program);
     needs::note(&mut program);
     errors.extend(declared::check(&program));
     errors.extend(cycles::check(&program));
@@ -137,10 +144,13 @@ impl Checker {
         let is_variable = |expr: &&ast::Expr| {
             matches!(expr.node, ExprKind::Variable(_) | ExprKind::Wildcard | ExprKind::Now)
         };
+        let no_fact = |span: Span| {
+            Diagnostic::new(codes::BAD_INTERVAL, "an interval is for a fact, which has no variables")
+                .label(span, "this is not a constant")
+                .help("write constants, as in `@3..7 p(a).`; to derive a stretch, write `@T p(X) :- q(X), T >= 3, T <= 7.`")
+        };
         if let Some(variable) = [first, last].into_iter().chain(&atom.args).find(is_variable) {
-            return Err(Diagnostic::new(codes::BAD_INTERVAL, "an interval is for a fact, which has no variables")
-                .label(variable.span, "this is not a constant")
-                .help("write constants, as in `@3..7 p(a).`; to derive a stretch, write `@T p(X) :- q(X), T >= 3, T <= 7.`"));
+            return Err(no_fact(variable.span));
         }
         let extent = self.constants.point(first)?.extent_to(self.constants.point(last)?);
         let extent = extent.map_err(|reason| {
@@ -151,8 +161,8 @@ impl Checker {
         let start = ast::Temporal { when: ast::When::At(first.clone()), atom: Some(atom.clone()) };
         let head = vec![Spanned { node: ast::LiteralKind::Holds(start), span }];
         let rule = ast::Rule { existentials: Vec::new(), head, body: Vec::new() };
-        let checked = rule::check(self, &rule, Role::Ordinary, span);
-        let facts = checked.iter().filter_map(as_facts).flatten();
+        let Some(checked) = rule::check(self, &rule, Role::Ordinary, span) else { return Ok(()) };
+        let facts = as_facts(&checked).ok_or_else(|| no_fact(atom.span))?.into_iter();
         Arc::make_mut(&mut self.program.facts).extend(facts.map(|fact| Fact { extent, ..fact }));
         Ok(())
     }
@@ -188,7 +198,7 @@ fn as_facts(rule: &Rule) -> Option<Vec<Fact>> {
         let time = match (placed.time.sum.terms(), placed.time.timestamps) {
             ([], 0) => Some(Point::index(placed.time.sum.constant())?),
             ([], 1) => Some(Point::Tick(placed.time.sum.constant().try_into().ok()?)),
-            _ if placed.time.var() == Some(NOW) => None,
+            _ if placed.time.var() == Some(NOW) && placed.window.is_none() => None,
             _ => return None,
         };
         let args = placed.atom.args.iter().map(|term| match term {

@@ -81,8 +81,8 @@ fn numeric_variables(literal: &Literal) -> Vec<Var> {
     match &literal.kind {
         LiteralKind::CompareValues(left, comparison, right) => {
             let is_identity = matches!(comparison, Comparison::Equal | Comparison::NotEqual)
-                && left.var().and(right.var()).is_some();
-            if is_identity || is_text(left) || is_text(right) { Vec::new() } else { literal.vars() }
+                && [left, right].iter().all(|side| side.var().is_some() || side.is_textual());
+            if is_identity || is_text(left) || is_text(right) { Vec::new() } else { [left.operands(), right.operands()].concat() }
         }
         LiteralKind::Aggregate(aggregate) if aggregate.function != Function::Count => {
             aggregate.tuple[0].var().into_iter().collect()

@@ -21,7 +21,7 @@ pub(super) fn check(rule: &Rule, scope: &Scope<'_>, role: Role) -> Vec<Diagnosti
     for (index, uses) in uses.iter().enumerate().filter(|&(index, _)| index != NOW.index()) {
         let name = scope.names[index];
         let is_existential = uses[0].usage == Usage::Existential;
-        let is_only_negated = matches!(uses[0].part, Part::Negation(_))
+        let is_only_negated = matches!(uses[0].part, Part::Negation(_) | Part::Guard(_))
             && uses.iter().all(|other| other.part == uses[0].part);
         if is_existential {
             errors.extend(existential(name, uses));
@@ -41,7 +41,7 @@ pub(super) fn check(rule: &Rule, scope: &Scope<'_>, role: Role) -> Vec<Diagnosti
             bound[binder.var.index()] = true;
         }
         // A variable that nothing could bind is the cause; those computed from it merely follow.
-        let Some(index) = (0..bound.len())
+        let Some(index) = (0..uses.len())
             .filter(|&index| !bound[index])
             .min_by_key(|&index| can_be_bound[index])
         else {
@@ -119,6 +119,12 @@ fn existential(name: &str, uses: &[Use]) -> Option<Diagnostic> {
 }
 
 fn only_negated(name: &str, uses: &[Use], sort: Sort) -> Diagnostic {
+    if let Part::Guard(_) = uses[0].part {
+        let message = format!("`{name}` occurs only on the left of `since` or `until`");
+        return Diagnostic::new(codes::ONLY_UNDER_NOT, message)
+            .label(uses[0].span, "the left side gives no value to a variable")
+            .help(format!("write `_` to allow another value at each time point, or bind `{name}` in another atom"));
+    }
     let help = match sort {
         Sort::Value => {
             format!("write `_` to mean \"for no value\", or bind `{name}` in an atom without `not`")

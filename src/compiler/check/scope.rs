@@ -1,9 +1,10 @@
 //! Finds the variables of a rule and every use of them.
 
-use elarsc_grammar::ast::{self, ExprKind, LiteralKind, When};
+use elarsc_grammar::ast::{self, ExprKind, LiteralKind, Reading, When, Window};
 use elarsc_rules::{Span, Var};
 use hashbrown::HashMap;
 
+use super::functions::takes_time;
 use crate::compiler::program::NOW;
 
 /// What a variable is used as.
@@ -11,7 +12,9 @@ use crate::compiler::program::NOW;
 pub(super) enum Usage {
     Existential,
     Argument,
-    /// After `@`, or inside `number(…)`.
+    /// Of a function, or of a calculation that is no side of a comparison.
+    Operand,
+    /// After `@`, or inside `number(…)` and its like.
     Time,
     Result,
     Tuple,
@@ -25,6 +28,8 @@ pub(super) enum Part {
     Body,
     /// The negation that starts at this offset.
     Negation(usize),
+    /// The left side of the `since` or `until` whose window starts at this offset.
+    Guard(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +46,7 @@ pub(super) struct Compared {
     pub span: Span,
     /// A timestamp in it.
     pub time: Option<Span>,
-    /// A `number(…)` in it.
+    /// A function or an aggregate in it.
     pub value: Option<Span>,
     pub has_duration: bool,
 }
@@ -127,7 +132,7 @@ impl<'s> Walk<'s> {
     }
 
     fn literal(&mut self, literal: &ast::Literal<'s>) {
-        let (part, braces) = (self.part, self.braces);
+        let part = self.part;
         match &literal.node {
             LiteralKind::Holds(temporal) => self.temporal(temporal),
             LiteralKind::Not(temporal) => {
@@ -140,25 +145,49 @@ impl<'s> Walk<'s> {
                 self.expr(left, usage);
                 self.expr(right, usage);
             }
-            LiteralKind::Aggregate(aggregate) => {
-                self.expr(&aggregate.result, Usage::Result);
-                self.braces = braces.or(Some(literal.span.start));
-                aggregate.tuple.iter().for_each(|term| self.expr(term, Usage::Tuple));
-                aggregate.body.iter().for_each(|literal| self.literal(literal));
+            LiteralKind::Matches(text, ..) => self.expr(text, Usage::Operand),
+            LiteralKind::Aggregate(result, aggregate) => {
+                self.expr(result, Usage::Result);
+                self.aggregate(aggregate);
             }
         }
+        self.part = part;
+    }
+
+    fn aggregate(&mut self, aggregate: &ast::Aggregate<'s>) {
+        let (part, braces) = (self.part, self.braces);
+        (self.part, self.braces) = (Part::Body, braces.or(Some(aggregate.function.span.start)));
+        for term in &aggregate.tuple {
+            let is_alone = matches!(term.node, ExprKind::Variable(_) | ExprKind::Wildcard);
+            self.expr(term, if is_alone { Usage::Tuple } else { Usage::Operand });
+        }
+        aggregate.body.iter().for_each(|literal| self.literal(literal));
         (self.part, self.braces) = (part, braces);
     }
 
     fn temporal(&mut self, temporal: &ast::Temporal<'s>) {
-        if let When::At(time) | When::Within(_, time) = &temporal.when {
-            self.expr(time, Usage::Time);
+        if let When::Over(window, _) = &temporal.when
+            && let Window::Last(_, keys) = &window.node
+        {
+            keys.iter().for_each(|key| self.mention(key.node, key.span, Usage::Argument));
         }
-        temporal
-            .atom
-            .iter()
-            .flat_map(|atom| &atom.args)
-            .for_each(|arg| self.expr(arg, Usage::Argument));
+        match &temporal.when {
+            When::At(time) | When::Over(_, Reading::At(time)) => self.expr(time, Usage::Time),
+            When::Over(window, Reading::Since(guard) | Reading::Until(guard)) => {
+                let part = self.part;
+                if part == Part::Body {
+                    self.part = Part::Guard(window.span.start);
+                }
+                self.atom(guard.atom.as_ref());
+                self.part = part;
+            }
+            _ => {}
+        }
+        self.atom(temporal.atom.as_ref());
+    }
+
+    fn atom(&mut self, atom: Option<&ast::Atom<'s>>) {
+        atom.iter().flat_map(|atom| &atom.args).for_each(|arg| self.expr(arg, Usage::Argument));
     }
 
     fn expr(&mut self, expr: &ast::Expr<'s>, usage: Usage) {
@@ -184,8 +213,12 @@ impl<'s> Walk<'s> {
             }
             ExprKind::Call(call) => {
                 comparison.into_iter().for_each(|compared| compared.value = Some(expr.span));
-                let usage = if call.name.node == "number" { Usage::Time } else { Usage::Tuple };
+                let usage = if takes_time(call.name.node) { Usage::Time } else { Usage::Operand };
                 call.args.iter().for_each(|arg| self.expr(arg, usage));
+            }
+            ExprKind::Aggregate(aggregate) => {
+                comparison.into_iter().for_each(|compared| compared.value = Some(expr.span));
+                self.aggregate(aggregate);
             }
         }
     }

@@ -105,7 +105,7 @@ fn graph(scope: &Scope<'_>) -> Vec<Node> {
                 nodes[scope.names.len() + index].neighbours.push(node);
             }
             _ if one.var == NOW => {}
-            Usage::Existential | Usage::Argument | Usage::Result => {
+            Usage::Existential | Usage::Argument | Usage::Operand | Usage::Result => {
                 _ = nodes[node].value.get_or_insert(reason)
             }
             Usage::Time => _ = nodes[node].time.get_or_insert(reason),
@@ -124,7 +124,7 @@ fn conflict(scope: &Scope<'_>, nodes: &[Node], path: &[usize]) -> Option<Diagnos
     };
     let time_word = scope.names.get(time_node).copied().or(time.usage.map(|_| "now"));
     let time_name = time_word.map_or("this timestamp".to_owned(), |word| format!("`{word}`"));
-    let value_name = name(value_node, "`number(…)`");
+    let value_name = name(value_node, "the result");
 
     if value.usage == Some(Usage::Existential) && path.len() == 1 {
         return Some(Diagnostic::new(codes::EXISTENTIAL_TIME, "an existential variable cannot be a time")
@@ -136,10 +136,14 @@ fn conflict(scope: &Scope<'_>, nodes: &[Node], path: &[usize]) -> Option<Diagnos
         [_] if time_node < scope.names.len() => {
             format!("{time_name} is used both as a time and as a value")
         }
-        _ => format!("{time_name} is a time, but it is compared with the value {value_name}"),
+        _ => match scope.names.get(value_node) {
+            Some(_) => format!("{time_name} is a time, but it is compared with the value {value_name}"),
+            None => format!("{time_name} is a time, but it is compared with a calculated value"),
+        },
     };
     let why = match value.usage {
         Some(Usage::Argument) => ", as an argument of an atom",
+        Some(Usage::Operand) => ", in a calculation",
         Some(Usage::Result) => ", as the result of an aggregate",
         _ => "",
     };

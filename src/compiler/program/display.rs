@@ -1,9 +1,10 @@
 //! Typed rules as LARS+ text.
 
-use elarsc_rules::{Term, Time, Var};
+use elarsc_rules::functions::{Builtin, Field};
+use elarsc_rules::{Term, Time, Value, Var};
 
 use super::{
-    Atom, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, Tick, TimeExpr, When,
+    Atom, CALENDAR, Guard, Reading, Window, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, Tick, TimeExpr, When,
 };
 
 /// Spells the parts of a rule, with any spelling for its variables.
@@ -50,7 +51,11 @@ impl Speller<'_> {
     }
 
     fn placed(&self, placed: &Placed) -> String {
-        format!("{}{}", self.when(&When::At(placed.time.clone())), self.atom(&placed.atom))
+        let when = match &placed.window {
+            Some(window) => When::Over(window.clone(), Reading::Always),
+            None => When::At(placed.time.clone()),
+        };
+        format!("{}{}", self.when(&when), self.atom(&placed.atom))
     }
 
     pub fn literal(&self, literal: &Literal) -> String {
@@ -60,13 +65,19 @@ impl Speller<'_> {
             LiteralKind::CompareTimes(left, comparison, right) => {
                 format!("{} {comparison} {}", self.time(left), self.time(right))
             }
+            LiteralKind::CompareValues(Expr::Call(callee, args), _, Expr::Term(wanted))
+                if let Builtin::Matches(pattern) = callee.builtin() =>
+            {
+                let test = if *wanted == Term::Value(0.into()) { "!~" } else { "~" };
+                format!("{} {test} {}", self.expr(&args[0], false), Value::from(pattern.as_str()))
+            }
             LiteralKind::CompareValues(left, comparison, right) => {
                 format!("{} {comparison} {}", self.expr(left, false), self.expr(right, false))
             }
             LiteralKind::Aggregate(aggregate) => format!(
                 "{} = {} {{ {} : {} }}",
                 (self.variable)(aggregate.result),
-                aggregate.function,
+                if aggregate.is_median { "median".to_owned() } else { aggregate.function.to_string() },
                 join(&aggregate.tuple, |term| self.term(term)),
                 join(&aggregate.body, |literal| self.literal(literal))
             ),
@@ -74,11 +85,14 @@ impl Speller<'_> {
     }
 
     fn temporal(&self, temporal: &Temporal) -> String {
-        format!(
-            "{}{}",
-            self.when(&temporal.when),
-            temporal.atom.as_ref().map_or("true".to_owned(), |atom| self.atom(atom))
-        )
+        match &temporal.when {
+            When::Every(_) => self.when(&temporal.when),
+            when => format!("{}{}", self.when(when), self.subject(temporal.atom.as_ref())),
+        }
+    }
+
+    fn subject(&self, atom: Option<&Atom>) -> String {
+        atom.map_or("true".to_owned(), |atom| self.atom(atom))
     }
 
     fn when(&self, when: &When) -> String {
@@ -98,6 +112,36 @@ impl Speller<'_> {
             When::Always(size) => format!("[{}] always ", length(size)),
             When::Sometime(size) => format!("[{}] sometime ", length(size)),
             When::Within(size, time) => format!("[{}] {}", length(size), at(time)),
+            When::Every(period) => format!("every {}", length(period)),
+            When::Over(window, reading) => {
+                let left = |Guard { is_negated, atom }: &Guard| {
+                    format!("{}{}", if *is_negated { "not " } else { "" }, self.subject(atom.as_ref()))
+                };
+                let reading = match reading {
+                    Reading::Always => "always ".to_owned(),
+                    Reading::Sometime => "sometime ".to_owned(),
+                    Reading::At(time) => at(time),
+                    Reading::Since(guard) => format!("{} since ", left(guard)),
+                    Reading::Until(guard) => format!("{} until ", left(guard)),
+                };
+                format!("[{}] {reading}", self.window(window, &length))
+            }
+        }
+    }
+
+    fn window(&self, window: &Window, length: &dyn Fn(&Time) -> String) -> String {
+        match window {
+            Window::Past(0, far) => far.as_ref().map_or("*".to_owned(), length),
+            Window::Past(near, far) => {
+                format!("{}..{}", length(near), far.as_ref().map_or("*".to_owned(), length))
+            }
+            Window::Future(0, far) => format!("+{}", length(far)),
+            Window::Future(near, far) => format!("+{}..+{}", length(near), length(far)),
+            Window::This(period) => format!("this {}", length(period)),
+            Window::Last(count, keys) if keys.is_empty() => format!("last {count}"),
+            Window::Last(count, keys) => {
+                format!("last {count} by {}", join(keys, |&key| (self.variable)(key)))
+            }
         }
     }
 
@@ -140,11 +184,28 @@ impl Speller<'_> {
         match expr {
             Expr::Term(term) => self.term(term),
             Expr::Time(time) => format!("number({})", self.time(time)),
+            Expr::Calendar(field, time) => format!("{}({})", field_name(*field), self.time(time)),
+            Expr::Call(callee, args) => {
+                let args = join(args, |arg| self.expr(arg, false));
+                match callee.builtin() {
+                    Builtin::Extract(pattern) => {
+                        format!("extract({args}, {})", Value::from(pattern.as_str()))
+                    }
+                    _ => format!("{}({args})", callee.spelling()),
+                }
+            }
             Expr::Binary(left, operator, right) => {
                 let text =
                     format!("{} {operator} {}", self.expr(left, true), self.expr(right, true));
                 if is_operand { format!("({text})") } else { text }
             }
         }
+    }
+}
+
+pub(crate) fn field_name(field: Field) -> String {
+    match field {
+        Field::StartsPeriod(length) => format!("starts_period_{length}"),
+        _ => CALENDAR.iter().filter(|(_, other)| *other == field).map(|(name, _)| *name).collect(),
     }
 }

@@ -1,24 +1,31 @@
 //! The typed program: what `check` gives, and what analysis, rewriting and explanation work on.
 
+mod atom;
 mod clock;
 mod display;
 mod input;
 mod pattern;
 mod rule;
+mod time;
 mod timestamp;
+mod window;
 
 use std::sync::Arc;
 
-use elarsc_rules::{Extent, PredicateId, Span, Value};
+use hashbrown::HashSet;
+use elarsc_rules::{Extent, Facts, PredicateId, Span, Value};
 use jiff::tz::TimeZone;
 
+pub(crate) use atom::Atom;
 pub(crate) use clock::{Clock, Point, Tick};
-pub(crate) use display::Speller;
+pub(crate) use display::{Speller, field_name};
 pub(crate) use input::{Column, Content, Input, TimeColumns, TimeCount, TimeFormat, Title, Type};
 pub(crate) use pattern::{Matched, TimePattern};
 pub(crate) use rule::{
-    Aggregate, Atom, Expr, Literal, LiteralKind, NOW, Placed, Rule, Temporal, TimeExpr, When,
+    Aggregate, CALENDAR, Expr, Literal, LiteralKind, NOW, Placed, Rule, Temporal, When,
 };
+pub(crate) use time::TimeExpr;
+pub(crate) use window::{Guard, Reading, Window};
 pub(crate) use timestamp::{parse_timestamp, parse_zone, read_offset, read_time};
 
 /// A program without errors.
@@ -38,10 +45,29 @@ pub(crate) struct Program {
     /// That of timestamps that name none, if `#zone` or `--zone` gives one. Else it is UTC.
     pub zone: Option<TimeZone>,
     pub inputs: Vec<Input>,
+    pub given: Kinds,
     /// What a run prints, sorted by name.
     pub shown: Vec<PredicateId>,
     /// The body of `--ask` as a query without arguments. It is neither in `rules` nor in `shown`.
     pub question: Option<Rule>,
+}
+
+/// The predicates that are known to be given facts without a time, and those with one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Kinds {
+    pub timeless: HashSet<PredicateId>,
+    pub timed: HashSet<PredicateId>,
+}
+
+impl Kinds {
+    pub fn note(&mut self, predicate: PredicateId, is_timed: bool) {
+        if is_timed { &mut self.timed } else { &mut self.timeless }.insert(predicate);
+    }
+
+    pub fn note_all(&mut self, facts: &Facts) {
+        facts.batches().for_each(|batch| self.note(batch.predicate, batch.time.is_some()));
+        facts.lasting_from(0).for_each(|lasting| self.note(lasting.predicate, true));
+    }
 }
 
 impl Program {

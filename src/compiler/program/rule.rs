@@ -1,8 +1,21 @@
 //! Typed rules, in the shape in which the user wrote them.
 
-use elarsc_rules::{
-    Comparison, Function, Linear, Operator, PredicateId, Span, Term, Time, Var, Variable,
-};
+use elarsc_rules::functions::{Builtin, Callee, Field};
+use elarsc_rules::{Comparison, Function, Operator, Sort, Span, Term, Time, Var, Variable};
+
+use super::atom::Atom;
+use super::time::TimeExpr;
+use super::window::{Reading, Window};
+
+/// The functions of a time, by name.
+pub(crate) const CALENDAR: [(&str, Field); 6] = [
+    ("year", Field::Year),
+    ("month", Field::Month),
+    ("day", Field::Day),
+    ("weekday", Field::Weekday),
+    ("hour", Field::Hour),
+    ("minute", Field::Minute),
+];
 
 /// The first variable of every rule: the time point at which it is applied.
 pub(crate) const NOW: Var = Var::new(0);
@@ -20,11 +33,17 @@ pub(crate) struct Rule {
     pub head: Vec<Placed>,
     pub body: Vec<Literal>,
     pub span: Span,
+    /// What the labels of its nulls start from.
+    pub seed: u128,
 }
 
 impl Rule {
     pub fn name(&self, var: Var) -> &str {
         &self.variables[var.index()].name
+    }
+
+    pub fn sort(&self, var: Var) -> Sort {
+        self.variables[var.index()].sort
     }
 
     /// Whether it has no negation and no aggregate.
@@ -51,22 +70,9 @@ impl Rule {
 #[derive(Clone, Debug)]
 pub(crate) struct Placed {
     pub time: TimeExpr,
+    /// With a window the time is `now`, and the atom is written throughout the window instead.
+    pub window: Option<Window>,
     pub atom: Atom,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Atom {
-    pub predicate: PredicateId,
-    pub args: Vec<Term>,
-    /// One for each argument.
-    pub arg_spans: Vec<Span>,
-    pub span: Span,
-}
-
-impl Atom {
-    pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
-        self.args.iter().filter_map(Term::var)
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -76,12 +82,26 @@ pub(crate) struct Literal {
 }
 
 impl Literal {
-    /// The atom that it reads or negates.
-    pub fn atom(&self) -> Option<&Atom> {
+    /// What it reads or negates.
+    pub fn temporal(&self) -> Option<&Temporal> {
         match &self.kind {
-            LiteralKind::Holds(temporal) | LiteralKind::Not(temporal) => temporal.atom.as_ref(),
+            LiteralKind::Holds(temporal) | LiteralKind::Not(temporal) => Some(temporal),
             _ => None,
         }
+    }
+
+    /// The atom of that; for `since` and `until`, the right one.
+    pub fn atom(&self) -> Option<&Atom> {
+        self.temporal()?.atom.as_ref()
+    }
+
+    /// The same with the left one.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        let left = self.temporal().and_then(|temporal| match &temporal.when {
+            When::Over(_, Reading::Since(guard) | Reading::Until(guard)) => guard.atom.as_ref(),
+            _ => None,
+        });
+        left.into_iter().chain(self.atom())
     }
 
     /// The literals in its braces.
@@ -102,13 +122,12 @@ impl Literal {
         match &self.kind {
             LiteralKind::Holds(temporal) | LiteralKind::Not(temporal) => {
                 let time = match &temporal.when {
-                    When::At(time) | When::Within(_, time) => Some(time.sum.vars()),
-                    When::Always(_) | When::Sometime(_) => None,
+                    When::At(time) | When::Within(_, time) | When::Over(_, Reading::At(time)) => {
+                        Some(time.sum.vars())
+                    }
+                    _ => None,
                 };
-                time.into_iter()
-                    .flatten()
-                    .chain(temporal.atom.iter().flat_map(Atom::vars))
-                    .collect()
+                time.into_iter().flatten().chain(self.atoms().flat_map(Atom::vars)).collect()
             }
             LiteralKind::CompareTimes(left, _, right) => {
                 left.sum.vars().chain(right.sum.vars()).collect()
@@ -148,14 +167,19 @@ pub(crate) enum When {
     Sometime(Time),
     /// `[n] @E`.
     Within(Time, TimeExpr),
+    /// Any other window, and `since` over any.
+    Over(Window, Reading),
+    /// `every n`, whose atom is `true`.
+    Every(Time),
 }
 
 impl When {
-    /// The size of the window, if there is one.
+    /// How many time points but one a past window has, if there is one.
     pub fn size(&self) -> Option<Time> {
         match self {
-            When::At(_) => None,
             When::Always(size) | When::Sometime(size) | When::Within(size, _) => Some(*size),
+            When::Over(Window::Past(near, far), _) => Some(far.map_or(Time::MAX, |far| far - near)),
+            _ => None,
         }
     }
 }
@@ -164,6 +188,8 @@ impl When {
 pub(crate) struct Aggregate {
     pub result: Var,
     pub function: Function,
+    /// A median counts as an average wherever the difference does not matter.
+    pub is_median: bool,
     /// Variables of either sort, and constants.
     pub tuple: Vec<Term>,
     pub body: Vec<Literal>,
@@ -175,6 +201,9 @@ pub(crate) enum Expr {
     /// `number(E)`.
     Time(TimeExpr),
     Binary(Box<Expr>, Operator, Box<Expr>),
+    /// `S ~ "regex"` is a call too, whose result is compared with 1.
+    Call(Callee, Vec<Expr>),
+    Calendar(Field, TimeExpr),
 }
 
 impl Expr {
@@ -186,45 +215,28 @@ impl Expr {
         }
     }
 
+    /// Whether it is a call of a function that takes text.
+    pub fn is_textual(&self) -> bool {
+        matches!(self, Expr::Call(callee, _) if !matches!(callee.builtin(), Builtin::Numeric(_)))
+    }
+
+    /// Its variables, but for those that a function takes as text.
+    pub fn operands(&self) -> Vec<Var> {
+        match self {
+            _ if self.is_textual() => Vec::new(),
+            Expr::Call(_, args) => args.iter().flat_map(Expr::operands).collect(),
+            Expr::Binary(left, _, right) => [left.operands(), right.operands()].concat(),
+            _ => self.vars(),
+        }
+    }
+
     pub fn vars(&self) -> Vec<Var> {
         match self {
             Expr::Term(term) => term.var().into_iter().collect(),
-            Expr::Time(time) => time.sum.vars().collect(),
+            Expr::Time(time) | Expr::Calendar(_, time) => time.sum.vars().collect(),
+            Expr::Call(_, args) => args.iter().flat_map(Expr::vars).collect(),
             Expr::Binary(left, _, right) => [left.vars(), right.vars()].concat(),
         }
     }
 }
 
-/// A sum of times. Durations are in its constant as ticks, and timestamps as ticks since 1970.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct TimeExpr {
-    pub sum: Linear,
-    /// How many timestamps were added, less those subtracted.
-    pub timestamps: i128,
-}
-
-impl TimeExpr {
-    /// The variable, if the sum is nothing else.
-    pub fn var(&self) -> Option<Var> {
-        self.sum.var().filter(|_| self.timestamps == 0)
-    }
-
-    pub fn plus(self, other: TimeExpr) -> TimeExpr {
-        TimeExpr { sum: self.sum + other.sum, timestamps: self.timestamps + other.timestamps }
-    }
-
-    pub fn negated(self) -> TimeExpr {
-        TimeExpr { sum: -self.sum, timestamps: -self.timestamps }
-    }
-
-    /// The sum in time points. Only the data tells `origin`, the tick of time point 0.
-    pub fn resolve(&self, origin: i64) -> Linear {
-        self.sum.clone() - self.timestamps * i128::from(origin)
-    }
-}
-
-impl From<Linear> for TimeExpr {
-    fn from(sum: Linear) -> TimeExpr {
-        TimeExpr { sum, timestamps: 0 }
-    }
-}

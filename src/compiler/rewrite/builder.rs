@@ -1,17 +1,28 @@
 //! The part of rewriting a rule that does not depend on how windows are expressed.
 
+use elarsc_rules::functions::{Builtin, Calendar, Callee, WallClock};
+use jiff::tz::TimeZone;
 use elarsc_rules::{
     Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind,
-    PredicateId, Rule, RuleSet, Skolem, Sort, Span, Term, Time, Var, distinct,
+    PredicateId, Rule, RuleSet, Skolem, Sort, Span, Term, Time, Var, WindowKind, distinct,
 };
 
 use super::Timeline;
-use crate::compiler::program::{self, NOW, Temporal, TimeExpr};
+use crate::compiler::program::{self, NOW, Program, Reading, Temporal, TimeExpr, When, Window, field_name};
+
+/// When an atom is read. A window has a size and ends at a time.
+#[derive(Clone, Copy)]
+pub(super) enum Access {
+    At(Var),
+    Window(WindowKind, Time, Var),
+    /// At a time in the window of this size that ends now.
+    Within(Time, Var),
+}
 
 /// How a rewriting expresses atoms.
 pub(super) trait Encoding {
-    /// Adds the literals for a temporal atom to the builder's body.
-    fn read(&self, builder: &mut Builder, temporal: &Temporal);
+    /// Adds the literals for an atom, or `true`, to the builder's body.
+    fn read(&self, builder: &mut Builder, access: Access, atom: Option<&program::Atom>);
 
     /// The head atom for an atom that is written at `time`.
     fn write(&self, atom: &program::Atom, time: Var) -> Atom;
@@ -20,6 +31,7 @@ pub(super) trait Encoding {
 pub(super) struct Builder {
     rule: Rule,
     timeline: Timeline,
+    clock: Option<WallClock>,
     /// The conjunction that is being built, and the sums that it has a variable for.
     body: Vec<Literal>,
     named: Vec<(Linear, Var)>,
@@ -28,9 +40,20 @@ pub(super) struct Builder {
     outer: Vec<Var>,
 }
 
-pub(super) fn rewrite_rule(
+/// The rules of an expanded program, and then its question.
+pub(super) fn rewrite_rules(program: &Program, timeline: Timeline, encoding: &dyn Encoding) -> Vec<Rule> {
+    let clock = program.clock.tick.map(|tick| WallClock {
+        tick: tick.milliseconds,
+        origin: timeline.origin,
+        zone: program.zone.clone().unwrap_or(TimeZone::UTC),
+    });
+    let rules = program.rules.iter().chain(&program.question);
+    rules.map(|rule| rewrite_rule(rule, clock.clone(), timeline, encoding)).collect()
+}
+
+fn rewrite_rule(
     source: &program::Rule,
-    seed: u128,
+    clock: Option<WallClock>,
     timeline: Timeline,
     encoding: &dyn Encoding,
 ) -> Rule {
@@ -39,6 +62,7 @@ pub(super) fn rewrite_rule(
     let mut builder = Builder {
         rule,
         timeline,
+        clock,
         body: Vec::new(),
         named: Vec::new(),
         span: source.span,
@@ -63,7 +87,7 @@ pub(super) fn rewrite_rule(
             .flat_map(|placed| placed.atom.vars())
             .filter(|var| !source.existentials.contains(var));
         let mut skolem =
-            Skolem::new(seed, source.existentials.clone(), distinct(values.chain(times)));
+            Skolem::new(source.seed, source.existentials.clone(), distinct(values.chain(times)));
         skolem.time_offset = timeline.first;
         builder.rule.skolem = Some(skolem);
     }
@@ -115,11 +139,11 @@ impl Builder {
             self.span = literal.span;
             let kind = match &literal.kind {
                 program::LiteralKind::Holds(temporal) => {
-                    encoding.read(self, temporal);
+                    self.read(temporal, encoding);
                     continue;
                 }
                 program::LiteralKind::Not(temporal) => {
-                    LiteralKind::Not(self.nested(|builder| encoding.read(builder, temporal)))
+                    LiteralKind::Not(self.nested(|builder| builder.read(temporal, encoding)))
                 }
                 program::LiteralKind::CompareTimes(left, comparison, right) => LiteralKind::Time(
                     Constraint::new(self.absolute(left), *comparison, self.absolute(right)),
@@ -133,6 +157,39 @@ impl Builder {
             };
             self.body.push(Literal { kind, span: literal.span });
         }
+    }
+
+    fn read(&mut self, temporal: &Temporal, encoding: &dyn Encoding) {
+        let ago = |distance: Time| Linear::from(NOW) - i128::from(distance);
+        let access = match &temporal.when {
+            When::At(time) => Access::At(self.variable_for(time)),
+            When::Within(size, time) => Access::Within(self.size(*size), self.variable_for(time)),
+            When::Always(size) => Access::Window(WindowKind::Always, self.size(*size), NOW),
+            When::Sometime(size) => Access::Window(WindowKind::Sometime, self.size(*size), NOW),
+            When::Over(Window::Past(near, far), Reading::At(time)) => {
+                let time = self.variable_for(time);
+                self.require(Constraint::at_most(time, ago(*near)));
+                far.iter().for_each(|&far| self.require(Constraint::at_most(ago(far), time)));
+                Access::At(time)
+            }
+            When::Over(Window::Past(near, _), reading) => {
+                let is_always = matches!(reading, Reading::Always);
+                let kind = if is_always { WindowKind::Always } else { WindowKind::Sometime };
+                let size = self.size(temporal.when.size().unwrap_or_default());
+                Access::Window(kind, size, self.variable_for(&ago(*near).into()))
+            }
+            When::Over(Window::Future(near, far), reading) => {
+                let time = match reading {
+                    Reading::At(time) => self.variable_for(time),
+                    _ => self.fresh_time(),
+                };
+                self.require(Constraint::at_most(Linear::from(NOW) + i128::from(*near), time));
+                self.require(Constraint::at_most(time, Linear::from(NOW) + i128::from(*far)));
+                Access::At(time)
+            }
+            When::Over(..) | When::Every(_) => unreachable!("the program has been expanded"),
+        };
+        encoding.read(self, access, temporal.atom.as_ref());
     }
 
     /// Makes sure that these time variables occur in the conjunction itself, unless they occur
@@ -181,7 +238,12 @@ impl Builder {
                 ));
             }
         });
-        Aggregate { result: aggregate.result, function: aggregate.function, tuple, body }
+        let program::Aggregate { result, function, is_median, .. } = *aggregate;
+        let mut aggregate = Aggregate { result, function, tuple, body };
+        if is_median {
+            aggregate.take_median();
+        }
+        aggregate
     }
 
     fn expr(&self, expr: &program::Expr) -> Expr {
@@ -189,7 +251,15 @@ impl Builder {
             program::Expr::Term(term) => Expr::Term(term.clone()),
             program::Expr::Time(time) => Expr::Time(self.absolute(time)),
             program::Expr::Binary(left, operator, right) => {
-                Expr::Binary(self.expr(left).into(), *operator, self.expr(right).into())
+                Expr::binary(self.expr(left), *operator, self.expr(right))
+            }
+            program::Expr::Call(callee, args) => {
+                Expr::call(callee.clone(), args.iter().map(|arg| self.expr(arg)))
+            }
+            program::Expr::Calendar(field, time) => {
+                let calendar = Calendar { field: *field, clock: self.clock.clone() };
+                let callee = Callee::new(field_name(*field), Builtin::Calendar(calendar));
+                Expr::call(callee, [Expr::Time(self.absolute(time))])
             }
         }
     }
@@ -202,7 +272,7 @@ impl Builder {
 }
 
 /// A rule set with the program's predicates and no rules.
-pub(super) fn signature(program: &program::Program, outputs: &[PredicateId]) -> RuleSet {
+pub(super) fn signature(program: &Program, outputs: &[PredicateId]) -> RuleSet {
     let mut rules = RuleSet::default();
     for predicate in &program.predicates {
         rules.add_predicate(&predicate.name, predicate.arity.unwrap_or(0));

@@ -1,37 +1,33 @@
 //! One rule for each rule. `always` and `sometime` stay windows, for the back end or its lowering.
 
-use elarsc_rules::{Atom, LiteralKind, PredicateId, RuleSet, Var, Window, WindowKind};
+use elarsc_rules::{Atom, LiteralKind, PredicateId, RuleSet, Var, Window};
 
 use super::Timeline;
-use super::builder::{Builder, Encoding, rewrite_rule, signature};
-use super::seeds::seeded_rules;
-use crate::compiler::program::{self, NOW, Program, Temporal, When};
+use super::builder::{Access, Builder, Encoding, rewrite_rules, signature};
+use crate::compiler::program::{self, Program};
 
+/// The program must have been expanded.
 pub(crate) fn rewrite(program: &Program, timeline: Timeline, outputs: &[PredicateId]) -> RuleSet {
     let timeline = timeline.numbered_by(program.clock);
     let mut rules = signature(program, outputs);
-    rules.rules = seeded_rules(program)
-        .map(|(rule, seed)| rewrite_rule(rule, seed, timeline, &Lean))
-        .collect();
+    rules.rules = rewrite_rules(program, timeline, &Lean);
     rules
 }
 
 struct Lean;
 
 impl Encoding for Lean {
-    fn read(&self, builder: &mut Builder, temporal: &Temporal) {
-        let (time, window) = match &temporal.when {
-            When::At(time) => (builder.variable_for(time), None),
-            When::Within(size, time) => {
-                let time = builder.variable_for(time);
-                builder.within(*size, time);
+    fn read(&self, builder: &mut Builder, access: Access, atom: Option<&program::Atom>) {
+        let (time, window) = match access {
+            Access::At(time) => (time, None),
+            Access::Within(size, time) => {
+                builder.within(size, time);
                 (time, None)
             }
-            When::Always(size) => (NOW, Some((WindowKind::Always, builder.size(*size)))),
-            When::Sometime(size) => (NOW, Some((WindowKind::Sometime, builder.size(*size)))),
+            Access::Window(kind, size, end) => (end, Some((kind, size))),
         };
         // `true` asks only that its time is on the timeline.
-        let Some(atom) = temporal.atom.as_ref().map(|atom| self.write(atom, time)) else { return };
+        let Some(atom) = atom.map(|atom| self.write(atom, time)) else { return };
         builder.add(match window {
             Some((kind, size @ 1..)) => LiteralKind::Window(Window { kind, size, atom }),
             _ => LiteralKind::Atom(atom),

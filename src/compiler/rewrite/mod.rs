@@ -3,13 +3,14 @@
 //! The program's predicates keep their ids, so the data needs no translation.
 
 mod builder;
+mod expand;
 mod lean;
 mod paper;
-mod seeds;
 mod timeline;
 
 use elarsc_rules::{MAX_TIME, PredicateId, RuleSet};
 
+pub(crate) use expand::{Pins, expand};
 pub(crate) use lean::rewrite as lean_rules;
 pub(crate) use timeline::Timeline;
 
@@ -35,6 +36,7 @@ pub(crate) fn rewrite(
     rewriting: Rewriting,
     timeline: Timeline,
 ) -> RuleSet {
+    let program = &*expand(program);
     let mut rules = match rewriting {
         Rewriting::Lean => lean::rewrite(program, timeline, outputs),
         Rewriting::Paper => paper::rewrite(program, timeline, outputs),
@@ -48,10 +50,10 @@ pub(crate) fn rewrite(
     rules
 }
 
-/// One rule for each of the program's, in order, on a timeline without end.
+/// One rule for each of the program's, in order, and then the helpers, on a timeline without end.
 pub(crate) fn for_analysis(program: &Program) -> RuleSet {
     lean::rewrite(
-        program,
+        &expand(program),
         Timeline { first: 0, last: MAX_TIME, origin: program.clock.origin.unwrap_or(0) },
         &program.shown,
     )

@@ -5,13 +5,12 @@
 
 use elarsc_rules::{
     Atom, Constraint, Linear, Literal, LiteralKind, PredicateId, Rule, RuleSet, Sort, Term, Time,
-    Var,
+    Var, WindowKind,
 };
 
 use super::Timeline;
-use super::builder::{Builder, Encoding, rewrite_rule, signature};
-use super::seeds::seeded_rules;
-use crate::compiler::program::{self, NOW, Program, Temporal, When};
+use super::builder::{Access, Builder, Encoding, rewrite_rules, signature};
+use crate::compiler::program::{self, NOW, Program};
 
 #[derive(Clone, Copy)]
 struct Auxiliary {
@@ -39,8 +38,7 @@ pub(super) fn rewrite(program: &Program, timeline: Timeline, outputs: &[Predicat
     let paper = Paper { of_predicate, top: auxiliary("true", 0) };
 
     // Steps 1, 3 and 4.
-    for (source, seed) in seeded_rules(program) {
-        let mut rule = rewrite_rule(source, seed, timeline, &paper);
+    for mut rule in rewrite_rules(program, timeline, &paper) {
         rule.variables[NOW.index()].name = "C".to_owned();
         if !rule.body.iter().filter_map(Literal::atom).any(|atom| atom.time == Some(NOW)) {
             rule.body.push(atom(paper.top.boxed, &[], [size(0)], NOW).into());
@@ -79,22 +77,20 @@ pub(super) fn rewrite(program: &Program, timeline: Timeline, outputs: &[Predicat
 }
 
 impl Encoding for Paper {
-    fn read(&self, builder: &mut Builder, temporal: &Temporal) {
-        let (Auxiliary { boxed, at }, args) = match &temporal.atom {
+    fn read(&self, builder: &mut Builder, access: Access, read: Option<&program::Atom>) {
+        let (Auxiliary { boxed, at }, args) = match read {
             Some(atom) => (self.of_predicate[atom.predicate.index()], &atom.args[..]),
             None => (self.top, &[][..]),
         };
-        let rewritten = match &temporal.when {
+        let rewritten = match access {
             // Step 1: `[n] sometime` is `[n] @T` for a fresh T.
-            When::Sometime(n) => {
-                atom(at, args, [size(builder.size(*n)), Term::Var(builder.fresh_time())], NOW)
+            Access::Window(WindowKind::Sometime, n, end) => {
+                atom(at, args, [size(n), Term::Var(builder.fresh_time())], end)
             }
             // Step 3.
-            When::At(time) => atom(boxed, args, [size(0)], builder.variable_for(time)),
-            When::Always(n) => atom(boxed, args, [size(builder.size(*n))], NOW),
-            When::Within(n, time) => {
-                atom(at, args, [size(builder.size(*n)), Term::Var(builder.variable_for(time))], NOW)
-            }
+            Access::At(time) => atom(boxed, args, [size(0)], time),
+            Access::Window(WindowKind::Always, n, end) => atom(boxed, args, [size(n)], end),
+            Access::Within(n, time) => atom(at, args, [size(n), Term::Var(time)], NOW),
         };
         builder.add(LiteralKind::Atom(rewritten));
     }
@@ -161,12 +157,7 @@ fn largest_window(program: &Program) -> Time {
         .iter()
         .chain(&program.question)
         .flat_map(|rule| program::Literal::walk(&rule.body));
-    let sizes = literals.filter_map(|literal| match &literal.kind {
-        program::LiteralKind::Holds(temporal) | program::LiteralKind::Not(temporal) => {
-            temporal.when.size()
-        }
-        _ => None,
-    });
+    let sizes = literals.filter_map(|literal| literal.temporal()?.when.size());
     sizes.max().unwrap_or(0)
 }
 

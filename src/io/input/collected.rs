@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use elarsc_rules::{Batch, Extent, Facts, Id, Lasting, PredicateId, Time};
 
 use super::Entry;
-use crate::compiler::program::{Clock, Point};
+use crate::compiler::program::{Clock, Kinds, Point};
 
 /// Ticks before 1970 are negative, and are stored with this added.
 const TICK_BIAS: i64 = 1 << 50;
@@ -68,6 +68,11 @@ impl Collected {
             let lasting = facts.lasting_from(0).map(|lasting| lasting.predicate);
             facts.batches().map(|batch| batch.predicate).chain(lasting)
         })
+    }
+
+    pub fn note_kinds(&self, kinds: &mut Kinds) {
+        kinds.note_all(&self.indexed);
+        kinds.note_all(&self.stamped);
     }
 
     /// The tick of the stated start, or else of the earliest timestamp.

@@ -10,7 +10,7 @@ use super::{Execution, Timings};
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given, Report};
 use crate::compiler::program::Program;
-use crate::compiler::rewrite::{Timeline, rewrite};
+use crate::compiler::rewrite::{Pins, Timeline, rewrite};
 use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::Progress;
 use crate::io::input::{
@@ -94,6 +94,9 @@ impl<'a> Job<'a> {
             || purpose == Purpose::Answers
             || program.facts.iter().any(|fact| fact.time.is_some());
         let given = Given { predicates: collected.predicates().collect(), is_complete };
+        if Pins::may_apply(&program) {
+            collected.note_kinds(&mut program.given);
+        }
         let (mut facts, early) = collected.into_facts(program.clock);
         if schema.defers_values {
             facts.translate(|id| settle(id, program.clock, &mut dictionary));

@@ -30,16 +30,17 @@ pub(super) fn admit(
     {
         return Err(Diagnostic::new(codes::USAGE, "only the built-in chase with native time, and without `--ahead`, answers a stream incrementally").help(with_history));
     }
-    if let Some(place) = report.timing.reads_ahead {
+    if let Some(place) = report.endless_ahead {
         return Err(Diagnostic::new(
             codes::NOT_FORWARD,
-            "this program is not forward: an answer can depend on data that comes after it",
+            "this program is not forward: an answer can depend on data that comes any time after it",
         )
-        .label(place.1, "this can be read at a later time than the rule writes")
+        .label(place.1, "this looks ahead without bound")
         .label(place.0, "in this rule")
-        .help(format!("{with_history}, and `--ahead A` to wait for A more")));
+        .help(format!("bound it, as in `[+100] sometime p(X)`; or {with_history}, and `--ahead A` to wait for A more")));
     }
-    let unbounded = report.timing.furthest.filter(|_| report.lookback.is_none() && !has_horizon);
+    let is_unbounded = report.timing.lookback.is_none() && !has_horizon;
+    let unbounded = report.timing.furthest.filter(|_| is_unbounded);
     Ok(unbounded.map(|(rule, literal)| {
         Diagnostic::new(
             codes::UNBOUNDED_LOOKBACK,

@@ -19,6 +19,14 @@ pub(super) trait Driver: Send + Sync {
         answers: &mut dyn Answers,
     ) -> Result<Time, Failure>;
 
+    /// How many later time points must have closed before one is answered.
+    fn lag(&self) -> Time {
+        0
+    }
+
+    /// The timeline ends here.
+    fn end(&mut self, _last: Time) {}
+
     /// How many stops in the input had no start to end.
     fn stray_stops(&self) -> u64;
 

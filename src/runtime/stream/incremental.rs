@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use elarsc_rules::{
-    Answers, Backend, Batch, Dictionary, Failure, Live, MAX_TIME, Playback, PredicateId, Refusal,
-    Setup, Span, Time, Timing,
+    Answers, Backend, Batch, Chase, Lagging, Lookahead, Request, Dictionary, Failure, Live, MAX_TIME, Playback, PredicateId, Refusal,
+    Setup, Span, Time,
 };
 
 use super::driver::Driver;
@@ -15,7 +15,11 @@ use crate::compiler::rewrite::{Timeline, rewrite};
 pub(super) struct Incremental {
     engine: Box<dyn Live>,
     playback: Playback,
-    /// The only time point whose answers are wanted, if not all are.
+    /// The engine's visit at `t` gives the answers of `t - lag`.
+    lag: Time,
+    /// The first time point that the engine has not passed.
+    next: Time,
+    /// The only visit whose answers are wanted, if not all are.
     at: Option<Time>,
 }
 
@@ -35,11 +39,10 @@ impl Incremental {
         let mut rules =
             rewrite(program, &checked.sources, &program.shown, options.rewriting, timeline);
         rules.prune();
-        if let Some((rule, _)) = Timing::of(&rules.rules).reads_ahead {
-            return Err(Refusal::new(rule, "once rewritten, this rule is no longer forward")
+        let lookahead = Lookahead::of(&rules).map_err(|(rule, _)| {
+            Refusal::new(rule, "once rewritten, this rule is no longer forward")
                 .advise("use `--rewrite lean`, or `--history`")
-                .into());
-        }
+        })?;
         let mut request = options.request(terminates, true);
         request.times = at.map_or(0..=MAX_TIME, |at| at..=at);
         // The command decides itself when to stop, which is between two time points.
@@ -52,11 +55,16 @@ impl Incremental {
             (0..program.predicates.len()).map(PredicateId::new).filter(takes_facts).collect();
         let setup =
             Setup { rules, with_input, dictionary, horizon: timeline.last, chase: options.chase };
-        Ok(Incremental {
-            engine: backend.go_live(setup, &request)?,
-            playback: Playback::default(),
-            at,
-        })
+        let engine = match lookahead.greatest() {
+            0 => backend.go_live(setup, &request)?,
+            _ => {
+                refuse_to_wait(premises, &lookahead)?;
+                let start = |setup, request: &Request| backend.go_live(setup, request);
+                Box::new(Lagging::new(setup, &request, &lookahead, start)?)
+            }
+        };
+        let lag = lookahead.lag;
+        Ok(Incremental { engine, playback: Playback::default(), lag, next: 0, at: at.map(|at| at + lag) })
     }
 
     #[inline]
@@ -64,6 +72,24 @@ impl Incremental {
         let arrival = input.arrived().next().map_or(Time::MAX, |(time, _)| time);
         self.playback.next_visit(from, &mut *self.engine).min(arrival)
     }
+}
+
+fn refuse_to_wait(premises: &Premises<'_>, lookahead: &Lookahead) -> Result<(), Refusal> {
+    let Premises { program, options, horizon, .. } = *premises;
+    let mut shown = program.shown.iter().map(|&predicate| program.predicate(predicate));
+    if let Some(unknown) = shown.find(|predicate| predicate.arity.is_none()) {
+        let reason = "answers must wait for the look-ahead, and the arguments of this one are not known";
+        return Err(Refusal::new(unknown.span, reason).advise("declare it with `#input`"));
+    }
+    if options.chase == Chase::Restricted {
+        let reason = "the restricted chase cannot look ahead in a stream";
+        return Err(Refusal::new(Span::default(), reason).advise("leave out `--chase restricted`"));
+    }
+    if lookahead.greatest() >= MAX_TIME - horizon.unwrap_or(MAX_TIME / 2) {
+        let reason = "the look-ahead reaches past the greatest time";
+        return Err(Refusal::new(Span::default(), reason).advise("use a batch run"));
+    }
+    Ok(())
 }
 
 impl Driver for Incremental {
@@ -77,6 +103,7 @@ impl Driver for Incremental {
         closed: Range<Time>,
         answers: &mut dyn Answers,
     ) -> Result<Time, Failure> {
+        let closed = self.next..closed.end + self.lag;
         let time = self.next_visit(closed.start, input);
         if time >= closed.end || self.at.is_some_and(|at| time > at) {
             input.forget_before(closed.end);
@@ -99,7 +126,16 @@ impl Driver for Incremental {
         }
         self.engine.sweep(&mut |marks| input.mark(marks) + self.playback.mark(marks));
         let is_over = time >= closed.end || self.at.is_some_and(|at| time > at);
-        Ok(if is_over { closed.end } else { self.next_visit(time + 1, input).min(closed.end) })
+        self.next = if is_over { closed.end } else { self.next_visit(time + 1, input).min(closed.end) };
+        Ok(self.next.saturating_sub(self.lag))
+    }
+
+    fn lag(&self) -> Time {
+        self.lag
+    }
+
+    fn end(&mut self, last: Time) {
+        self.engine.end(last);
     }
 
     fn stray_stops(&self) -> u64 {

@@ -14,6 +14,7 @@ use elarsc_rules::{Answers, Dictionary, Extent, Failure, Id, MAX_TIME, Predicate
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
 use crate::compiler::program::{Clock, Point, Program};
+use crate::compiler::rewrite::Pins;
 use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
 use crate::io::input::{Collected, Entry, Feed, Loader, Schema, before_start, settle};
 use crate::io::output::Shown;
@@ -53,6 +54,10 @@ pub(crate) struct Stream {
     closing: Time,
     /// The time points before this have been answered.
     answered: Time,
+    /// How long answers wait for later time points: `--ahead`, or the program's look-ahead.
+    wait: Time,
+    /// The predicates whose facts the rules rely on to be timeless.
+    timeless: Vec<PredicateId>,
     pub facts: u64,
     facts_before_start: usize,
     facts_past_horizon: usize,
@@ -65,7 +70,7 @@ impl Stream {
         stored: &[Feed],
         options: &Options,
     ) -> Result<(Stream, Vec<Diagnostic>), Error> {
-        let program = options.program(checked)?;
+        let mut program = options.program(checked)?;
         let mut loader = Loader::new(&program);
         stored.iter().for_each(|feed| {
             loader.load(feed, options.habits(), options.thread_count(), &Arc::default())
@@ -75,6 +80,10 @@ impl Stream {
         let stated = program
             .stated_horizon()
             .or_else(|error| if program.clock.tick.is_some() { Ok(None) } else { Err(error) })?;
+        collected.note_kinds(&mut program.given);
+        if options.history.is_some() {
+            program.given.timed.extend((0..program.predicates.len()).map(PredicateId::new));
+        }
         let given = Given { predicates: collected.predicates().collect(), is_complete: false };
         let report = analysis::analyse(&program, &given, stated, stated, false);
         let mut warnings = [report.warnings.clone(), diagnostics].concat();
@@ -86,6 +95,8 @@ impl Stream {
         let stream = Stream {
             checked: checked.clone(),
             options: options.clone(),
+            wait: options.ahead,
+            timeless: Pins::of(&program).timeless,
             program,
             terminates: report.terminates,
             schema,
@@ -149,6 +160,10 @@ impl Stream {
     #[inline]
     pub fn add(&mut self, entry: Entry<'_>) -> Result<(), String> {
         let Entry { point, extent, predicate, .. } = entry;
+        if let Some(predicate) = predicate.filter(|id| point.is_some() && self.timeless.contains(id)) {
+            let name = &self.program.predicate(predicate).name;
+            return Err(format!("it has a time, but a rule for a fixed time has taken `{name}` for timeless"));
+        }
         if self.program.start.is_some() && self.add_before_start(entry) {
             return Ok(());
         }
@@ -238,7 +253,11 @@ impl Stream {
     /// The input has ended, which closes every time point up to the horizon or the last that was named.
     pub fn end(&mut self) -> Result<(), Error> {
         self.start()?;
-        self.closing = self.horizon.or(self.last).unwrap_or(0) + 1 + self.options.ahead;
+        let last = self.horizon.or(self.last).unwrap_or(0);
+        if let Phase::Running(driver) = &mut self.phase {
+            driver.end(last);
+        }
+        self.closing = last + 1 + self.wait;
         Ok(())
     }
 
@@ -251,11 +270,24 @@ impl Stream {
         Ok(self.answered < self.answerable())
     }
 
-    /// With `--ahead`, a time point waits for the data that its timeline covers.
+    /// A time point waits for the later ones that its answers depend on, as far as there are any.
     fn answerable(&self) -> Time {
-        self.closing
-            .saturating_sub(self.options.ahead)
-            .min(self.horizon.map_or(MAX_TIME + 1, |horizon| horizon + 1))
+        let end = self.horizon.map_or(MAX_TIME + 1, |horizon| horizon + 1);
+        match self.options.history {
+            None if self.closing >= end => end,
+            _ => self.closing.saturating_sub(self.wait).min(end),
+        }
+    }
+
+    /// After the input has ended, says which answers saw only a part of their future.
+    pub fn cut_windows(&self) -> Option<String> {
+        let last = self.last.unwrap_or(0);
+        let is_cut = self.options.history.is_none() && self.horizon.is_none() && self.wait > 0;
+        let times = self.program.clock.spell_run((last + 1).saturating_sub(self.wait.max(1)), last);
+        (is_cut && self.answered > last).then(|| {
+            let lookahead = count(self.wait, "time point");
+            format!("the rules look {lookahead} ahead, so the end of the input cut the windows of {times}")
+        })
     }
 
     /// The time points before this one have been answered.
@@ -338,7 +370,9 @@ impl Stream {
             None => Incremental::new(&*backend(&self.options)?, &premises, at, dictionary)
                 .map(|driver| Box::new(driver) as _),
         };
-        self.phase = Phase::Running(driver.map_err(|failure| self.failed(failure))?);
+        let driver = driver.map_err(|failure| self.failed(failure))?;
+        self.wait += driver.lag();
+        self.phase = Phase::Running(driver);
         Ok(())
     }
 }

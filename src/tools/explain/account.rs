@@ -9,7 +9,7 @@ use super::explanation::{Application, Attempt, Explanation, Reason, Step, Suppor
 use super::matcher::{Bindings, Matcher, Scope, time};
 use super::model::Ground;
 use super::search::{Instance, Proofs, rule_vars};
-use crate::compiler::program::{Literal, LiteralKind, NOW, Program, Rule, Speller, Temporal, When};
+use crate::compiler::program::{Literal, LiteralKind, NOW, Program, Rule, Speller, Temporal, When, Window};
 use crate::diagnostics::{Sources, count};
 use crate::io::output::spell_atom;
 
@@ -19,7 +19,7 @@ const MOST_TUPLES: usize = 1000;
 pub(super) struct Accountant<'a> {
     pub program: &'a Program,
     pub sources: &'a Sources,
-    /// One rule for each of the program's, with the same variables.
+    /// One rule for each of the program's, which starts with the same variables; then the helpers.
     pub rules: &'a RuleSet,
     pub matcher: &'a Matcher<'a>,
 }
@@ -35,13 +35,23 @@ impl Accountant<'_> {
         if !self.matcher.model.holds(&goal) {
             let rules = self.program.rules.iter().zip(&self.rules.rules);
             let heads = rules.flat_map(|(rule, lean)| {
-                lean.head
-                    .iter()
-                    .filter(|head| head.predicate == goal.predicate)
-                    .map(move |head| (rule, lean, head))
+                let heads = rule.head.iter().zip(&lean.head);
+                let heads = heads.filter(|(placed, _)| placed.atom.predicate == goal.predicate);
+                heads.map(move |(placed, head)| (rule, lean, &placed.window, head))
             });
-            explanation.attempts =
-                heads.map(|(rule, lean, head)| self.attempt(rule, lean, head, &goal)).collect();
+            // For a window in the head, the rule is tried at the nearest time that would do.
+            let attempts = heads.map(|(rule, lean, window, head)| {
+                let time = match *window {
+                    Some(Window::Future(near, _)) => goal.time.checked_sub(near),
+                    Some(Window::Past(near, _)) => Some(goal.time + near),
+                    _ => Some(goal.time),
+                };
+                match time.filter(|&time| time <= self.matcher.horizon) {
+                    Some(time) => self.attempt(rule, lean, head, &Ground { time, ..goal.clone() }),
+                    None => Attempt { rule: self.application(rule, &Vec::new()), failing: None },
+                }
+            });
+            explanation.attempts = attempts.collect();
             return explanation;
         }
         let proofs = Proofs::search(self.matcher, self.rules, goal);
@@ -120,35 +130,31 @@ impl Accountant<'_> {
         instance: &Instance,
         position: &mut dyn FnMut(usize) -> usize,
     ) -> Reason {
-        let rule = &self.program.rules[instance.rule];
+        let Some(rule) = self.program.rules.get(instance.rule) else {
+            // A helper has spread the fact over a window in a head.
+            let fired = proofs.witnesses(instance, self.rules, |_| true)[0];
+            let cause = proofs.proofs[fired].and_then(|(_, cause)| cause).expect("a helper is never given");
+            return self.derivation(proofs, &proofs.instances[cause], position);
+        };
         let lean = &self.rules.rules[instance.rule];
         let bindings = &instance.bindings;
         let support = |literal: &Literal| {
-            let own = lean
-                .body
-                .iter()
-                .zip(&instance.premises)
-                .filter(|(other, _)| other.span == literal.span);
-            let mut facts: Vec<usize> = own.flat_map(|(_, facts)| facts).copied().collect();
+            let own = |other: &rules::Literal| other.span == literal.span;
+            let mut facts = proofs.witnesses(instance, self.rules, own);
             let mut support = self.observe(rule, lean, literal, bindings, true);
-            if let LiteralKind::Holds(Temporal { when, .. }) = &literal.kind {
-                support.is_plain_atom = matches!(when, When::At(_)) && !facts.is_empty();
-                support.times = facts
-                    .iter()
-                    .map(|&fact| proofs.facts[fact].time)
-                    .filter(|_| !support.is_plain_atom)
-                    .collect();
-                // The witness that was proven first cannot rest on this conclusion.
-                if let When::Sometime(_) = when {
-                    facts = facts
-                        .into_iter()
-                        .rev()
-                        .filter_map(|fact| Some((proofs.proofs[fact]?.0, fact)))
-                        .min_by_key(|&(when, _)| when)
-                        .map(|(_, fact)| fact)
-                        .into_iter()
-                        .collect();
+            match &literal.kind {
+                LiteralKind::Holds(Temporal { when: When::At(_), .. }) if !facts.is_empty() => {
+                    support.is_plain_atom = true;
                 }
+                LiteralKind::Holds(Temporal { when: When::Over(..), .. }) => {
+                    facts = proofs.beneath(facts, self.rules, self.program.predicates.len());
+                }
+                LiteralKind::Holds(_) => {
+                    let premises = lean.body.iter().zip(&instance.premises);
+                    let all = premises.filter(|(other, _)| own(other)).flat_map(|(_, facts)| facts);
+                    support.times = all.map(|&fact| proofs.facts[fact].time).collect();
+                }
+                _ => {}
             }
             Support { premises: facts.into_iter().map(&mut *position).collect(), ..support }
         };
@@ -182,6 +188,14 @@ impl Accountant<'_> {
     ) -> Support {
         let mut support =
             Support { literal: self.spell(rule, literal, bindings), ..Support::default() };
+        if let Some(Temporal { when: When::Over(..), .. }) = literal.temporal() {
+            support.saw = match (matches!(literal.kind, LiteralKind::Not(_)), holds) {
+                (false, true) => None,
+                (true, false) => Some("what it negates holds".to_owned()),
+                _ => Some("the window has no such facts".to_owned()),
+            };
+            return support;
+        }
         let scope = Scope { rule: lean, vars: &rule_vars(lean), wanted: &[] };
         let Some(own) = lean.body.iter().rfind(|other| other.span == literal.span) else {
             return support;

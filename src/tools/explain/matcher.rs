@@ -251,7 +251,7 @@ impl Matcher<'_> {
                 .first(Scope { wanted: &[], ..scope }, &body.iter().collect::<Vec<_>>(), bindings)
                 .is_none(),
             LiteralKind::Aggregate(aggregate) => {
-                let mut accumulator = Accumulator::new(aggregate.function);
+                let mut accumulator = Accumulator::new(aggregate.summary());
                 self.tuples(scope, aggregate, bindings).iter().for_each(|tuple| {
                     accumulator.add(self.model.dictionary.borrow().as_number(tuple[0]))
                 });
@@ -312,6 +312,10 @@ impl Matcher<'_> {
             Expr::Term(term) => return self.term(term, bindings),
             Expr::Time(sum) => {
                 Number::new(sum.evaluate(|var| time(bindings, var).unwrap_or(0).into()), 0).ok()?
+            }
+            _ if let Some((callee, args)) = expr.as_call() => {
+                let args: Option<Vec<Id>> = args.iter().map(|arg| self.value(arg, bindings)).collect();
+                return self.model.dictionary.borrow_mut().call(callee, &args?).ok()?;
             }
             Expr::Binary(left, operator, right) => {
                 let [left, right] = [left, right].map(|side| {

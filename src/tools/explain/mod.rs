@@ -15,7 +15,7 @@ mod search;
 
 use elarsc_rules::{Dictionary, Id, PredicateId, dependencies};
 
-use crate::compiler::rewrite::{Timeline, lean_rules};
+use crate::compiler::rewrite::{Timeline, expand, lean_rules};
 use crate::diagnostics::{Diagnostic, Error, codes, nearest};
 use crate::io::input::{Entry, Lines, Pace, Reader, Record, Schema};
 use crate::runtime::batch::Job;
@@ -87,6 +87,9 @@ fn with_model<T>(
         last: job.problem.horizon,
         origin: job.program.clock.origin.unwrap_or(0),
     };
+    // Proofs pass through the helpers' facts, but are told in terms of the program as it was written.
+    let written = job.program.clone();
+    job.program = expand(&written).into_owned();
     let rules = lean_rules(&job.program, timeline, &predicates);
 
     // Only derived predicates are asked for: timeless input would come back once for each time point.
@@ -101,6 +104,7 @@ fn with_model<T>(
     derived.sort_unstable();
     derived.dedup();
     job.ask_for(&derived);
+    job.program = written;
     let is_forward =
         dependencies(&job.problem.rules).iter().all(|dependency| dependency.read.lag.is_forward());
     let first = elarsc_chase::warm_up(&job.problem.rules)

@@ -109,6 +109,37 @@ impl Proofs {
         proofs
     }
 
+    /// The facts of the user's predicates that these rest on, through any helpers, earliest first.
+    pub fn beneath(&self, mut pending: Vec<usize>, rules: &RuleSet, helpers_from: usize) -> Vec<usize> {
+        let mut seen = hashbrown::HashSet::new();
+        let mut found = Vec::new();
+        while let Some(fact) = pending.pop() {
+            match self.proofs[fact].filter(|_| seen.insert(fact)) {
+                Some((_, Some(instance))) if self.facts[fact].predicate.index() >= helpers_from => {
+                    pending.extend(self.witnesses(&self.instances[instance], rules, |_| true));
+                }
+                Some(_) => found.push(fact),
+                None => {}
+            }
+        }
+        found.sort_by_key(|&fact| (self.facts[fact].time, fact));
+        found
+    }
+
+    /// The premises of some literals. Of those of a `sometime`, the one that was proven first cannot
+    /// rest on the conclusion.
+    pub fn witnesses(&self, instance: &Instance, rules: &RuleSet, is_wanted: impl Fn(&Literal) -> bool) -> Vec<usize> {
+        let literals = rules.rules[instance.rule].body.iter().zip(&instance.premises);
+        let of_literal = |(literal, facts): (&Literal, &Vec<usize>)| match &literal.kind {
+            LiteralKind::Window(window) if window.kind == WindowKind::Sometime => {
+                let proven = facts.iter().rev().filter_map(|&fact| Some((self.proofs[fact]?.0, fact)));
+                proven.min_by_key(|&(when, _)| when).map(|(_, fact)| fact).into_iter().collect()
+            }
+            _ => facts.clone(),
+        };
+        literals.filter(|(literal, _)| is_wanted(literal)).flat_map(of_literal).collect()
+    }
+
     fn number(&mut self, matcher: &Matcher<'_>, fact: Ground) -> usize {
         *self.numbers.entry(fact).or_insert_with_key(|fact| {
             let is_given = matcher.model.is_given(fact);

@@ -11,7 +11,7 @@ mod stratum;
 mod wiring;
 
 use elarsc_rules::{
-    Answers, Failure, Function, Literal, LiteralKind, Live, Problem, Request, RuleSet, Setup,
+    Answers, Chase, Lagging, Lookahead, MAX_TIME, Playback, Failure, Function, Literal, LiteralKind, Live, Problem, Request, RuleSet, Setup,
     Statistics, Strata, Time, dependencies,
 };
 
@@ -34,8 +34,38 @@ pub fn run(
         }
         _ => 0,
     };
+    let mut stepper = Stepper::new(setup(rules, problem), request, policy)?;
+    stepper.run(&problem.facts, start..end, answers)?;
+    Ok(statistics(&stepper))
+}
+
+/// The look-ahead, if rules that are not forward can be run late instead. The restricted chase and
+/// the limit on depth both depend on the order of the work, so with them that order is kept.
+pub fn lookahead(rules: &RuleSet, problem: &Problem, request: &Request) -> Option<Lookahead> {
+    let may_reorder = problem.chase == Chase::Skolem && request.max_depth.is_none();
+    let lookahead = (may_reorder && !rules.flat).then(|| Lookahead::of(rules).ok())??;
+    (lookahead.greatest() < MAX_TIME - problem.horizon).then_some(lookahead)
+}
+
+/// Runs a batch whose rules look ahead.
+pub fn run_lagging(
+    rules: RuleSet,
+    lookahead: &Lookahead,
+    problem: &Problem,
+    request: &Request,
+    policy: Policy,
+    answers: &mut dyn Answers,
+) -> Result<Statistics, Failure> {
+    let start = |setup, request: &Request| Stepper::new(setup, request, policy).map(Box::new);
+    let mut lagging = Lagging::new(setup(rules, problem), request, lookahead, start)?;
+    let end = problem.horizon.min(*request.times.end()) + lookahead.lag + 1;
+    Playback::run(&problem.facts, 0..end, &mut lagging, answers)?;
+    Ok(statistics(&lagging.engine))
+}
+
+fn setup(rules: RuleSet, problem: &Problem) -> Setup {
     let timeless = problem.facts.batches().take_while(|batch| batch.time.is_none());
-    let setup = Setup {
+    Setup {
         rules,
         with_input: timeless
             .map(|batch| batch.predicate)
@@ -44,13 +74,14 @@ pub fn run(
         dictionary: problem.dictionary.clone(),
         horizon: problem.horizon,
         chase: problem.chase,
-    };
-    let mut stepper = Stepper::new(setup, request, policy)?;
-    stepper.run(&problem.facts, start..end, answers)?;
+    }
+}
+
+fn statistics(stepper: &Stepper) -> Statistics {
     let mut statistics = Statistics::default();
     statistics.derived_facts = Some(stepper.derived_facts());
     statistics.costs = stepper.costs();
-    Ok(statistics)
+    statistics
 }
 
 /// How many time points before `t` forward rules must start for their answers at `t` to be right,

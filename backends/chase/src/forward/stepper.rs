@@ -86,14 +86,7 @@ impl Stepper {
         times: Range<Time>,
         answers: &mut dyn Answers,
     ) -> Result<(), Failure> {
-        let mut playback = Playback::default();
-        let mut time = times.start;
-        while time < times.end {
-            playback.visit(time, facts, None, self, answers)?;
-            self.sweep(&mut |_| 0);
-            time = playback.next_visit(time + 1, self);
-        }
-        Ok(())
+        Playback::run(facts, times, self, answers)
     }
 
     /// The facts derived so far.

@@ -133,7 +133,7 @@ impl Builder<'_> {
     }
 
     fn aggregate(&mut self, aggregate: &Aggregate, fixed: Vec<Var>, scope: &[Var]) -> Goal {
-        let Aggregate { result, function, .. } = *aggregate;
+        let (result, function) = (aggregate.result, aggregate.summary());
         if let Driver::Forward { shapes, .. } = self.driver
             && let Some(atom) = aggregate.body.first().and_then(Literal::atom)
             && let Shape::Groups(totals) = shapes[atom.predicate.index()]
@@ -193,6 +193,9 @@ impl Builder<'_> {
         match expr {
             Expr::Term(term) => Value::Register(self.register(term)),
             Expr::Time(sum) => Value::Time(sum.clone()),
+            _ if let Some((callee, args)) = expr.as_call() => {
+                Value::Call(callee.clone(), args.into_iter().map(|arg| self.value(arg)).collect())
+            }
             Expr::Binary(left, operator, right) => {
                 Value::Binary(self.value(left).into(), *operator, self.value(right).into())
             }

@@ -1,7 +1,8 @@
 //! A rule as one driver sees it: each atom resolved to tables, and each term to a register.
 
+use elarsc_rules::functions::Callee;
 use elarsc_rules::{
-    Comparison, Constraint, Function, Id, Linear, Operator, PredicateId, Skolem, Sort, Span, Var,
+    Comparison, Constraint, Summary, Id, Linear, Operator, PredicateId, Skolem, Sort, Span, Var,
 };
 
 use crate::store::{Layer, TableId};
@@ -43,6 +44,7 @@ pub enum Value {
     Register(Var),
     Time(Linear),
     Binary(Box<Value>, Operator, Box<Value>),
+    Call(Callee, Vec<Value>),
 }
 
 impl Value {
@@ -51,6 +53,7 @@ impl Value {
             Value::Register(var) => vec![*var],
             Value::Time(sum) => sum.vars().collect(),
             Value::Binary(left, _, right) => [left.vars(), right.vars()].concat(),
+            Value::Call(_, args) => args.iter().flat_map(Value::vars).collect(),
         }
     }
 }
@@ -69,7 +72,7 @@ pub enum Goal {
     Aggregate {
         fixed: Vec<Var>,
         result: Var,
-        function: Function,
+        function: Summary,
         tuple: Vec<Var>,
         goals: Vec<Goal>,
     },
@@ -78,7 +81,7 @@ pub enum Goal {
         read: usize,
         totals: usize,
         result: Var,
-        function: Function,
+        function: Summary,
     },
 }
 

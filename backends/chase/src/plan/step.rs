@@ -1,6 +1,6 @@
 //! The steps of a plan. Each binds or tests registers, and runs the steps after it for each outcome.
 
-use elarsc_rules::{Bounds, Comparison, Constraint, Function, Linear, Var};
+use elarsc_rules::{Bounds, Comparison, Constraint, Summary, Linear, Var};
 
 use super::query::Value;
 use crate::store::TableId;
@@ -38,7 +38,7 @@ pub enum Step {
     Aggregate {
         fixed: Vec<Var>,
         result: Outcome,
-        function: Function,
+        function: Summary,
         arity: usize,
         steps: Vec<Step>,
     },

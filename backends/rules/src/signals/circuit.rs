@@ -2,9 +2,10 @@
 
 use hashbrown::HashMap;
 
+use crate::functions::Callee;
 use crate::{
-    Atom, Chase, Comparison, Constraint, Dependency, Function, Lag, Literal, LiteralKind,
-    NegativeCycle, Number, Predicate, PredicateId, Read, Rule, RuleSet, Sort, Span, Strata, Time,
+    Atom, Chase, Comparison, Constraint, Dependency, Lag, Literal, LiteralKind,
+    NegativeCycle, Number, Predicate, PredicateId, Read, Rule, RuleSet, Sort, Span, Strata, Summary, Time,
     Var,
 };
 
@@ -49,6 +50,8 @@ pub enum OperatorKind {
     Stamp(Time),
     /// A row passes while the constraints hold. Variable `i` is column `i`, and the next is `now`.
     Gate(Vec<Constraint>),
+    /// While the source has facts, one row: a function of `now` plus an offset.
+    Calendar(Callee, i128),
     /// An aggregate. A clause reads it as one whose braces hold the target, over the group.
     Total(Total),
 }
@@ -57,7 +60,7 @@ pub enum OperatorKind {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Total {
     /// What is computed.
-    pub function: Function,
+    pub function: Summary,
     /// How many columns make the group.
     pub group: usize,
     /// With a size, a row counts once for each time point in that window at which it held.
@@ -179,6 +182,7 @@ impl Circuit {
         let (_, columns, _, kind) = key.clone();
         let arity = match &kind {
             OperatorKind::Stamp(_) => columns.len() + 1,
+            OperatorKind::Calendar(..) => 1,
             OperatorKind::Total(total) => total.group,
             _ => columns.len(),
         };
@@ -194,14 +198,19 @@ impl Circuit {
         position.ok().map(|position| &self.operators[position])
     }
 
-    /// An atom that holds while these constraints do, whose only variable is the first.
-    pub(super) fn clock(&mut self, constraints: Vec<Constraint>, span: Span) -> Atom {
-        let truth = self.truth.unwrap_or_else(|| {
+    /// The predicate that always holds.
+    pub(super) fn truth(&mut self, span: Span) -> PredicateId {
+        self.truth.unwrap_or_else(|| {
             let head = self.add_atom("true", &[]);
             let truth = *self.truth.insert(head.predicate);
             self.clauses.push(Clause::blank(0, span).0.helper(head, Vec::new()));
             truth
-        });
+        })
+    }
+
+    /// An atom that holds while these constraints do, whose only variable is the first.
+    pub(super) fn clock(&mut self, constraints: Vec<Constraint>, span: Span) -> Atom {
+        let truth = self.truth(span);
         let gate = self.apply(truth, Vec::new(), 0, OperatorKind::Gate(constraints), span);
         Atom::over(gate, &[], None)
     }

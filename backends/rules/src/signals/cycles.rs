@@ -39,8 +39,8 @@ fn split(circuit: &mut Circuit, operator: Operator) {
             return;
         }
         OperatorKind::Always(0) => (None, kept),
-        OperatorKind::Gate(_) | OperatorKind::Total(_) => {
-            unreachable!("a gate or a total reads nothing that depends on it")
+        OperatorKind::Gate(_) | OperatorKind::Calendar(..) | OperatorKind::Total(_) => {
+            unreachable!("a gate, a calendar or a total reads nothing that depends on it")
         }
     };
     circuit.clauses.extend(past.map(|past| Clause::copy(past, target, head.len(), span)));

@@ -5,6 +5,7 @@
 //! with a timer. So a latch is no recursion, and costs nothing while it holds.
 
 mod binding;
+mod calendars;
 mod circuit;
 mod cycles;
 mod fold;
@@ -31,6 +32,7 @@ impl Circuit {
         reads::lower(&mut circuit, rules);
         // On a timeline of one point nothing changes, so nothing is gained by taking rules apart.
         if horizon > 0 {
+            calendars::lower(&mut circuit)?;
             nested::lower(&mut circuit)?;
             gates::lower(&mut circuit)?;
         }

@@ -129,8 +129,8 @@ impl Extractor<'_> {
                 (atom.predicate, (0..atom.args.len()).collect())
             }
         };
-        let mut total =
-            Total { function, group: group.len(), stamps: None, filter: self.filter(result) };
+        let filter = self.filter(result);
+        let mut total = Total { function: aggregate.summary(), group: group.len(), stamps: None, filter };
         let mut delay = 0;
         // Where the time only tells tuples apart, the stamped rows need not be stored.
         if let Some(stamp) = self.circuit.operator_of(source)

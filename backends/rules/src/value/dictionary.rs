@@ -45,6 +45,7 @@ impl Dictionary {
             Value::Number(number) => self.number(*number),
             Value::Text(text) => self.text(text.as_bytes()),
             Value::Null(label) => self.null(label),
+            Value::Function(callee) => self.text(callee.spelling().as_bytes()),
         }
     }
 

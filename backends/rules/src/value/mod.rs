@@ -25,6 +25,9 @@ pub enum Value {
     Text(String),
     /// An unnamed individual, by its label of letters and digits.
     Null(String),
+    /// No value, but a mark in rules.
+    #[doc(hidden)]
+    Function(crate::functions::Callee),
 }
 
 /// Writes the value as it is spelt in a program.
@@ -32,6 +35,7 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Value::Number(number) => number.fmt(f),
+            Value::Function(callee) => f.write_str(callee.spelling()),
             Value::Null(label) => write!(f, "_:{label}"),
             Value::Text(text) => {
                 let mut spelling = Vec::new();

@@ -150,7 +150,7 @@ impl Number {
         rounded_quotient(self.at_scale(scale), other.at_scale(scale)).map(Some)
     }
 
-    fn rounded(dividend: I256, divisor: I256, most_places: u32) -> Result<Number, Overflow> {
+    pub(crate) fn rounded(dividend: I256, divisor: I256, most_places: u32) -> Result<Number, Overflow> {
         let (mantissa, scale) = round_ratio(dividend, divisor, most_places).ok_or(Overflow)?;
         Number::new(mantissa, scale)
     }
@@ -184,6 +184,13 @@ impl Number {
             let scale = self.scale.max(other.scale);
             Number::rounded(self.at_scale(scale), other.at_scale(scale), QUOTIENT_SCALE).map(Some)
         })
+    }
+
+    /// Halfway between two numbers, rounded to fit.
+    #[doc(hidden)]
+    pub fn midpoint(self, other: Number) -> Result<Number, Overflow> {
+        let scale = self.scale.max(other.scale);
+        Number::narrow_rounding((self.at_scale(scale) + other.at_scale(scale)) * 5, scale + 1)
     }
 
     /// Reads a number as data is read: rounded to fit. The flag says whether it had to be.

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use elarsc_rules::{Dictionary, Edge, Function, Id, Marks, Time, signals};
+use elarsc_rules::{Dictionary, Edge, Summary, Id, Marks, Time, signals};
 
 use super::operator::{Operator, Output};
 use super::sample::Sample;
@@ -38,7 +38,7 @@ impl Groups {
             totals.results.push([totals.empty; 2]);
             self.accumulators.push(Accumulator::new(function));
         }
-        (index, if function == Function::Count { Id::default() } else { row[group] })
+        (index, if function == Summary::Count { Id::default() } else { row[group] })
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 use elarsc_rules::signals::{self, OperatorKind};
 use elarsc_rules::{Edge, Id, Marks, PredicateId, Span, Time};
 
+use super::calendar::Dial;
 use super::gate::Gate;
 use super::inbox::Inbox;
 use super::operator::{Operator, Output};
@@ -38,6 +39,10 @@ impl Unit {
             OperatorKind::Always(size) => Box::new(Window::new(size, 0, horizon)),
             OperatorKind::Stamp(size) => Box::new(Stamp::new(size, arity)),
             OperatorKind::Gate(constraints) => Box::new(Gate::new(constraints)),
+            OperatorKind::Calendar(callee, offset) => {
+                let calendar = callee.calendar().expect("only a function of time is made a signal");
+                Box::new(Dial::new(calendar.clone(), offset))
+            }
             OperatorKind::Total(total) => {
                 let results = &mut engine.totals[totals];
                 Box::new(Total::new(total, arity, horizon, totals, results, &mut engine.dictionary))

@@ -1,6 +1,6 @@
 //! Places comparisons, negations and aggregates.
 
-use elarsc_rules::{Comparison, Function, Var};
+use elarsc_rules::{Comparison, Summary, Var};
 
 use super::conjunction::Planner;
 use crate::plan::query::{Goal, Value};
@@ -44,7 +44,7 @@ impl<'a> Planner<'_, 'a> {
             }
             &Goal::Total { read, totals, result, function } => {
                 let group = self.shared.query.reads[read].columns();
-                let may_overflow = matches!(function, Function::Sum | Function::Avg);
+                let may_overflow = matches!(function, Summary::Sum | Summary::Avg | Summary::Median);
                 let step = Step::Total { read, totals, result: self.outcome(result) };
                 self.are_bound(&group)
                     && (may_calculate || !may_overflow || self.is_key(result))
@@ -72,7 +72,7 @@ impl<'a> Planner<'_, 'a> {
         may_calculate: bool,
     ) -> bool {
         let is_cheap =
-            may_calculate || ![left, right].iter().any(|side| matches!(side, Value::Binary(..)));
+            may_calculate || ![left, right].iter().any(|side| matches!(side, Value::Binary(..) | Value::Call(..)));
         let uses = [left.vars(), right.vars()].concat();
         if self.are_bound(&uses) {
             return is_cheap

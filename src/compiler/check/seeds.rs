@@ -3,22 +3,23 @@
 use hashbrown::HashMap;
 use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
 
-use crate::compiler::program::{Program, Rule, Speller};
+use crate::compiler::program::{Program, Speller};
 
-/// The rules and the question, each with the seed of its nulls.
+/// Gives each rule the seed of its nulls.
 ///
 /// A seed depends on the rule's text up to layout and the names of variables, and on how many equal
 /// rules stand before it. So labels survive edits elsewhere, and a rule written twice is two rules.
-pub(super) fn seeded_rules(program: &Program) -> impl Iterator<Item = (&Rule, u128)> {
+pub(super) fn assign(program: &mut Program) {
     let mut repeats: HashMap<u128, u64> = HashMap::new();
-    program.rules.iter().chain(&program.question).map(move |rule| {
+    for position in 0..program.rules.len() {
+        let rule = &program.rules[position];
         if rule.existentials.is_empty() {
-            return (rule, 0);
+            continue;
         }
         let text = Speller { program, variable: &|var| format!("V{}", var.index()), tick: None }
             .rule(rule);
         let repeats = repeats.entry(xxh3_128(text.as_bytes())).or_default();
         *repeats += 1;
-        (rule, xxh3_128_with_seed(text.as_bytes(), *repeats))
-    })
+        program.rules[position].seed = xxh3_128_with_seed(text.as_bytes(), *repeats);
+    }
 }
