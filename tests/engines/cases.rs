@@ -10,11 +10,32 @@ use libtest_mimic::Trial;
 
 use crate::Target;
 
+/// The cases beyond the core that every target can express.
+const WITHOUT_ARITHMETIC: [&str; 7] = [
+    "deadline",
+    "interval-window",
+    "look-ahead-chain",
+    "missing-heartbeat",
+    "one-id-per-incident",
+    "since",
+    "until",
+];
+
+/// Those that also need integers.
+const WITH_INTEGERS: [&str; 6] = [
+    "counting-nulls",
+    "last-readings",
+    "local-day",
+    "sum-of-an-outer-value",
+    "time-as-number",
+    "tumbling",
+];
+
 pub fn trials(target: &Target) -> Vec<Trial> {
-    let trials = ["core", "extended"].into_iter().flat_map(|folder| {
+    let trials = ["core", "extended", "temporal"].into_iter().flat_map(|folder| {
         case_files(folder).into_iter().map(move |path| {
             let name = format!("{folder}::{}", path.file_stem().unwrap().display());
-            target.trial(&name, move |target| check(target, &path, folder == "extended"))
+            target.trial(&name, move |target| check(target, &path, folder != "core"))
         })
     });
     trials.chain([target.trial("changes_and_intervals", changes_and_intervals)]).collect()
@@ -45,9 +66,12 @@ fn check(target: &Target, path: &Path, is_extended: bool) {
         let expected = fs::read_to_string(path.with_extension("expected")).unwrap();
         assert_same(&built_in, &expected);
         let text = fs::read_to_string(path).unwrap();
-        let mut reference = Reference::new(&text);
-        reference.most_facts = 100_000;
-        assert_same(&reference.output().unwrap(), &expected);
+        // The reference evaluator has no calendar.
+        if !text.contains("#tick") {
+            let mut reference = Reference::new(&text);
+            reference.most_facts = 100_000;
+            assert_same(&reference.output().unwrap(), &expected);
+        }
     }
     let mut refusals = Vec::new();
     for options in target.modes() {
@@ -68,15 +92,8 @@ fn check(target: &Target, path: &Path, is_extended: bool) {
     let name = path.file_stem().unwrap().to_str().unwrap();
     let must_run = match &*target.name {
         "chase" => true,
-        "nemo" | "rdfox" => [
-            "missing-heartbeat",
-            "one-id-per-incident",
-            "counting-nulls",
-            "time-as-number",
-            "sum-of-an-outer-value",
-        ]
-        .contains(&name),
-        _ => ["missing-heartbeat", "one-id-per-incident"].contains(&name),
+        "nemo" | "rdfox" => WITHOUT_ARITHMETIC.contains(&name) || WITH_INTEGERS.contains(&name),
+        _ => WITHOUT_ARITHMETIC.contains(&name),
     };
     let best: TimeEncoding = target.encodings[0];
     assert_eq!(refusals.contains(&(Rewriting::Lean, Some(best))), is_extended && !must_run);

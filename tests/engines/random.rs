@@ -12,7 +12,8 @@ pub fn trials(target: &Target) -> Vec<Trial> {
     }
     let mut trials = vec![
         target.trial("random::core", core),
-        target.trial("random::extended", extended),
+        target.trial("random::extended", |target| beyond_the_core(target, 100, Shape::EXTENDED)),
+        target.trial("random::temporal", |target| beyond_the_core(target, 30, Shape::TEMPORAL)),
         target.trial("random::history", |target| {
             for_samples(10, Shape::EXTENDED, |sample, _| sample.check_history(target.options()))
         }),
@@ -39,9 +40,9 @@ fn core(target: &Target) {
 }
 
 /// Only the programs that are not refused count. Every fourth runs in another mode than the default.
-fn extended(target: &Target) {
+fn beyond_the_core(target: &Target, usual: u64, shape: Shape) {
     let modes: Vec<Options> = target.modes().collect();
-    for_samples(100, Shape::EXTENDED, |sample, compiled| {
+    for_samples(usual, shape, |sample, compiled| {
         has_answers(&sample.expected()?)?;
         let length = sample.text().len();
         let options = &modes[if length % 4 == 0 { length / 4 % modes.len() } else { 0 }];

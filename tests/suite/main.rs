@@ -4,6 +4,7 @@ mod changes;
 mod fuzzed;
 mod layers;
 mod properties;
+mod temporal_properties;
 
 // These run the command from a POSIX shell.
 #[cfg(unix)]
@@ -50,3 +51,5 @@ mod table_shapes;
 mod table_times;
 #[cfg(unix)]
 mod tables;
+#[cfg(unix)]
+mod temporal;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use elarsc_grammar::ast::{Atom, Literal, LiteralKind, Rule, When};
+use elarsc_grammar::ast::{Atom, Literal, LiteralKind, Reading, Rule, When};
 
 use crate::Reference;
 use crate::reference::variables::{self, Names};
@@ -80,7 +80,7 @@ pub fn is_tlwa(program: &Reference<'_>, horizon: i64) -> bool {
     for rule in &program.rules {
         let literals: Vec<&Literal> = rule.head.iter().chain(&rule.body).collect();
         let own_time = |literal: &Literal<'_>| format!("U{}", literal.span.start);
-        let is_sometime = |literal: &&&Literal<'_>| matches!(&literal.node, LiteralKind::Holds(temporal) if matches!(temporal.when, When::Sometime(_)));
+        let is_sometime = |literal: &&&Literal<'_>| matches!(&literal.node, LiteralKind::Holds(temporal) if matches!(temporal.when, When::Over(_, Reading::Sometime)));
         let written: Names = literals
             .iter()
             .copied()
@@ -101,9 +101,10 @@ pub fn is_tlwa(program: &Reference<'_>, horizon: i64) -> bool {
                 })
                 .collect();
             let when = |literal: &Literal<'_>| match operator(literal) {
-                When::Now | When::Always(_) => known["now"].time(),
-                When::At(point) | When::Within(_, point) => time(point, &known),
-                When::Sometime(_) => known[&own_time(literal)].time(),
+                When::Now | When::Over(_, Reading::Always) => known["now"].time(),
+                When::At(point) | When::Over(_, Reading::At(point)) => time(point, &known),
+                When::Over(_, Reading::Sometime) => known[&own_time(literal)].time(),
+                _ => panic!("the core has no `every`, `since` or `until`"),
             };
             let is_instance = literals.iter().all(|literal| match &literal.node {
                 LiteralKind::Compare(left, comparison, right) => evaluate(left, &known)

@@ -74,14 +74,23 @@ impl Sample {
     /// What a session answers when it is fed these facts in this order.
     pub fn stream(&self, facts: &[(u64, String)], options: &Options) -> Result<String, Error> {
         let session = elarsc::compile("random.lars", &self.program)?.session(&[], options)?;
-        feed(session, facts)
+        feed(session, facts, None)
     }
 
-    /// The same for a session of changes, which is fed all facts.
+    /// What a session answers if it learns of the horizon only by a mark after all facts.
+    pub fn stream_up_to_a_mark(&self) -> Result<String, Error> {
+        let program = self.program.replace(&format!("#horizon {}.", self.horizon), "");
+        let session =
+            elarsc::compile("random.lars", &program)?.session(&[], &Options::default())?;
+        feed(session, &self.facts, Some(self.horizon))
+    }
+
+    /// What a session of changes answers when it is fed all facts.
     pub fn stream_changes(&self, options: &Options) -> Result<String, Error> {
         feed(
             elarsc::compile("random.lars", &self.program)?.session_of_changes(&[], options)?,
             &self.facts,
+            None,
         )
     }
 
@@ -115,7 +124,11 @@ impl Sample {
     }
 }
 
-fn feed<A: Display>(mut session: Session<A>, facts: &[(u64, String)]) -> Result<String, Error> {
+fn feed<A: Display>(
+    mut session: Session<A>,
+    facts: &[(u64, String)],
+    mark: Option<u64>,
+) -> Result<String, Error> {
     let mut answers = Vec::new();
     for (time, line) in facts {
         let (_, atom) = line.split_once(' ').unwrap();
@@ -124,6 +137,9 @@ fn feed<A: Display>(mut session: Session<A>, facts: &[(u64, String)]) -> Result<
             .run(&[Data::bytes("fact", line)], &Options::default())?;
         let last = echo.facts.last().unwrap();
         answers.extend(session.insert_during(*time, last.time, name, &last.args)?);
+    }
+    if let Some(mark) = mark {
+        answers.extend(session.advance(mark)?);
     }
     answers.extend(session.finish()?);
     Ok(lines(&answers))

@@ -1,8 +1,11 @@
 //! The meaning of a program, computed from the definitions. It shares only the parser with the product.
 
+mod expressions;
+mod functions;
 mod satisfy;
 mod value;
 pub(crate) mod variables;
+mod windows;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -10,13 +13,15 @@ use std::ops::RangeInclusive;
 use elarsc_grammar::ast::{Atom, Interval, Literal, LiteralKind, Rule, Statement, When};
 use elarsc_grammar::{parse_body, parse_program};
 
-use satisfy::{Facts, World};
-pub(crate) use satisfy::{Match, evaluate, time};
+pub(crate) use expressions::{Match, evaluate, time};
+use satisfy::{World, reads_settled};
 pub use value::TooBig;
 pub(crate) use value::Value;
 use variables::Names;
+use windows::{Facts, View, extent};
 
-/// A null's rule, its variable, the values of the head's other variables, and the times that the head writes to.
+/// A null's rule, its variable, the values of the head's other arguments, and the times that the
+/// head writes to. For a window, that is `now`.
 type Identity = (usize, String, Match, Vec<i64>);
 
 /// A program with its facts.
@@ -126,11 +131,9 @@ impl<'s> Reference<'s> {
         let (mut settled, mut nulls) = (Facts::new(), BTreeMap::new());
         for _ in 0..1000 {
             let facts = self.chase(&timeline, &settled, &mut nulls)?;
-            if facts == settled
-                || self.rules.iter().flat_map(|rule| &rule.body).all(|literal| {
-                    matches!(literal.node, LiteralKind::Holds(_) | LiteralKind::Compare(..))
-                })
-            {
+            let mut literals =
+                self.rules.iter().flat_map(|rule| rule.body.iter().chain(&rule.head));
+            if facts == settled || !literals.any(reads_settled) {
                 return Ok(Model { facts, timeline });
             }
             settled = facts;
@@ -156,8 +159,8 @@ impl<'s> Reference<'s> {
         }
         loop {
             let before = facts.clone();
-            let world =
-                World { timeline, growing: &before, settled, most_matches: 12 * self.most_facts };
+            let view = View { timeline, growing: &before, settled };
+            let world = World { view, most_matches: 12 * self.most_facts };
             for (number, rule) in self.rules.iter().enumerate() {
                 let literals: Vec<&Literal> = rule.head.iter().chain(&rule.body).collect();
                 let (scope, values) = (
@@ -166,6 +169,7 @@ impl<'s> Reference<'s> {
                 );
                 for now in timeline.clone() {
                     for known in world.matches(
+                        &rule.head,
                         &rule.body,
                         &scope,
                         &values,
@@ -205,7 +209,7 @@ fn fire(
         return;
     }
     let in_head =
-        rule.head.iter().flat_map(|head| &placed(head).1.args).filter_map(variables::name);
+        rule.head.iter().flat_map(|head| &placed(head).1.args).filter_map(variables::of_arg);
     let frontier: Match =
         in_head.filter_map(|name| Some((name.clone(), known.get(&name)?.clone()))).collect();
     for variable in &rule.existentials {
@@ -216,11 +220,16 @@ fn fire(
         known.insert(variable.node.to_owned(), Value::Null(format!("r{null}")));
     }
     for (head, time) in rule.head.iter().zip(times) {
-        let (_, atom) = placed(head);
-        facts
-            .entry((time, atom.name.node.to_owned()))
-            .or_default()
-            .insert(atom.args.iter().map(|arg| evaluate(arg, &known).unwrap().unwrap()).collect());
+        let (when, atom) = placed(head);
+        let row: Vec<Value> =
+            atom.args.iter().map(|arg| evaluate(arg, &known).unwrap().unwrap()).collect();
+        let points = match when {
+            When::Over(window, _) => extent(&window.node, &known, timeline),
+            _ => time..=time,
+        };
+        for point in points {
+            facts.entry((point, atom.name.node.to_owned())).or_default().insert(row.clone());
+        }
     }
 }
 
@@ -250,13 +259,12 @@ impl Model {
             variables::values(&body.iter().collect::<Vec<_>>(), &Names::new()),
         );
         let world = World {
-            timeline: &self.timeline,
-            growing: &self.facts,
-            settled: &self.facts,
+            view: View { timeline: &self.timeline, growing: &self.facts, settled: &self.facts },
             most_matches: usize::MAX,
         };
         Ok(!world
             .matches(
+                &[],
                 &body,
                 &scope,
                 &values,

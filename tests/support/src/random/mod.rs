@@ -1,5 +1,7 @@
 //! Random programs with data. They are safe by construction; some have a forbidden cycle, or do not end.
 
+mod temporal;
+
 use fastrand::Rng;
 
 const PREDICATES: [(&str, usize); 7] =
@@ -15,6 +17,9 @@ pub struct Shape {
     pub leans_forward: bool,
     /// With latches and recursion among the rules, and intervals among the facts.
     pub is_lasting: bool,
+    /// With all windows, `since`, `until`, `every`, functions and inline expressions. If it leans
+    /// forward, most programs have a bounded look-ahead.
+    pub is_temporal: bool,
     /// The timeline's greatest length. Windows and offsets grow with it.
     pub max_horizon: u64,
     /// The most timed facts.
@@ -27,11 +32,14 @@ impl Shape {
         is_extended: false,
         leans_forward: false,
         is_lasting: false,
+        is_temporal: false,
         max_horizon: 6,
         max_facts: 14,
     };
     /// Small programs with extensions.
     pub const EXTENDED: Shape = Shape { is_extended: true, ..Shape::CORE };
+    /// Small programs of the whole language.
+    pub const TEMPORAL: Shape = Shape { is_temporal: true, max_horizon: 8, ..Shape::EXTENDED };
 }
 
 /// A program and its data.
@@ -68,7 +76,13 @@ impl Sample {
             level: 0,
             locals: 0,
         };
+        if maker.goes_temporal(6) {
+            maker.constants = temporal::TEXTS;
+        }
         let mut program = format!("#horizon {horizon}.\n");
+        if maker.goes_temporal(3) {
+            program += &maker.temporal_idiom();
+        }
         for _ in 0..maker.random.usize(1..=5) {
             program += &maker.rule();
         }
@@ -213,6 +227,9 @@ impl Maker {
     }
 
     fn positive(&mut self, predicates: usize, values: &[&str], times: &[&str]) -> Vec<String> {
+        if self.goes_temporal(2) {
+            return self.temporal_positive(predicates, values, times);
+        }
         let (when, constraint) = self.when(times);
         let predicate = self.random.usize(..predicates).min(self.random.usize(..predicates + 2));
         let atom = if self.one_in(15) {
@@ -244,6 +261,9 @@ impl Maker {
     }
 
     fn negation(&mut self) -> String {
+        if self.goes_temporal(2) {
+            return self.temporal_negation();
+        }
         let (predicates, (mut when, _)) = (self.lower_predicates(), self.when(&[]));
         if predicates > self.level && self.is_forward {
             when = format!("@(now - {}) ", 1 + self.amount());
@@ -294,6 +314,23 @@ impl Maker {
     }
 
     fn aggregate(&mut self) -> String {
+        let braces = self.tuple_and_body();
+        format!("{} = {} {braces}", self.result(), self.aggregate_function())
+    }
+
+    /// An aggregate as an operand.
+    fn braces(&mut self) -> String {
+        format!("{} {}", self.aggregate_function(), self.tuple_and_body())
+    }
+
+    fn aggregate_function(&mut self) -> &'static str {
+        if self.goes_temporal(6) {
+            return "median";
+        }
+        self.pick(&["count", "count", "sum", "min", "max", "avg"])
+    }
+
+    fn tuple_and_body(&mut self) -> String {
         let outer = (self.values.clone(), self.times.clone());
         let names: Vec<&str> =
             ["A", "B"].into_iter().chain(outer.0.first().map(String::as_str)).collect();
@@ -308,16 +345,14 @@ impl Maker {
         }
         let terms = [&self.values[outer.0.len()..], &self.times[outer.1.len()..]].concat();
         let mut term = || {
+            if self.goes_temporal(10) {
+                return self.expression(0);
+            }
             if terms.is_empty() || self.one_in(8) { self.bound_value() } else { self.pick(&terms) }
         };
         let tuple = [term(), term()][..self.random.usize(1..=2)].join(", ");
         (self.values, self.times) = outer;
-        format!(
-            "{} = {} {{ {tuple} : {} }}",
-            self.result(),
-            self.pick(&["count", "count", "sum", "min", "max", "avg"]),
-            body.join(", ")
-        )
+        format!("{{ {tuple} : {} }}", body.join(", "))
     }
 
     fn rule(&mut self) -> String {
@@ -346,6 +381,9 @@ impl Maker {
             ]);
             body.push(make(self));
         }
+        if self.goes_temporal(3) {
+            body.push(self.temporal_test());
+        }
         self.random.shuffle(&mut body);
 
         let (mut nulls, invents) = (Vec::new(), self.one_in(3));
@@ -361,6 +399,7 @@ impl Maker {
                     nulls.extend((!nulls.contains(&null)).then_some(null));
                     null.to_owned()
                 }
+                _ if maker.goes_temporal(10) => maker.computed_head_value(),
                 _ => maker.bound_value(),
             });
             head.push(format!("{}{atom}", self.head_time()));
@@ -398,6 +437,9 @@ impl Maker {
     }
 
     fn head_time(&mut self) -> String {
+        if self.goes_temporal(6) {
+            return self.temporal_head_time();
+        }
         let amount = self.amount();
         match self.random.u8(0..if self.is_forward { 9 } else { 13 }) {
             0..6 => String::new(),
