@@ -14,6 +14,7 @@ mod peers;
 mod quiet;
 mod reading;
 mod sections;
+mod temporal;
 
 use std::path::{Path, PathBuf};
 
@@ -23,9 +24,10 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 12] = [
+const SECTIONS: [(&str, Section); 13] = [
     ("quiet", changes::quiet),
     ("growth", changes::growth),
+    ("temporal", temporal::run),
     ("own", sections::own),
     ("peers", sections::peers),
     ("direct", sections::direct),
