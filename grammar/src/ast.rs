@@ -65,7 +65,9 @@ impl<'s> LiteralKind<'s> {
             (ExprKind::Variable(_), Comparison::Equal, ExprKind::Aggregate(aggregate)) => {
                 LiteralKind::Aggregate(left, aggregate)
             }
-            (.., node) => LiteralKind::Compare(left, comparison, Spanned { node, span: right.span }),
+            (.., node) => {
+                LiteralKind::Compare(left, comparison, Spanned { node, span: right.span })
+            }
         }
     }
 }

@@ -54,7 +54,7 @@ impl Accumulator {
     /// Whether the result fails a test, as far as that can be told without calculating it.
     #[inline]
     pub(crate) fn surely_fails(&self, test: Comparison, bound: Number) -> bool {
-        self.function == Function::Avg
+        self.function == Summary::Avg
             && self.sum.mean_against(bound).is_some_and(|order| !test.accepts(order))
     }
 

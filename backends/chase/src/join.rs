@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use elarsc_rules::functions::{Callee, TooLarge};
 use elarsc_rules::{
-    Bounds, Comparison, Dictionary, Failure, Summary, Id, Linear, Number, Overflow, Sort, Span,
+    Bounds, Comparison, Dictionary, Failure, Id, Linear, Number, Overflow, Sort, Span, Summary,
     Time, Var,
 };
 

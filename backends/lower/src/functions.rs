@@ -26,7 +26,11 @@ pub fn tabulate(problem: &mut Problem) -> Result<(), Refusal> {
         }
         for time in 0..=problem.horizon {
             if let Some(value) = callee.calendar().and_then(|of| of.at(i128::from(time) + offset)) {
-                problem.facts.push(Some(time), *predicate, &[problem.dictionary.number(value.into())]);
+                problem.facts.push(
+                    Some(time),
+                    *predicate,
+                    &[problem.dictionary.number(value.into())],
+                );
             }
         }
     }

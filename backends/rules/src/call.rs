@@ -44,7 +44,8 @@ impl Expr {
     /// A call with at least one argument.
     pub fn call(callee: Callee, args: impl IntoIterator<Item = Expr>) -> Expr {
         let mark = Expr::Term(Term::Value(Value::Function(callee)));
-        args.into_iter().fold(mark, |call, arg| Expr::Binary(call.into(), Operator::Add, arg.into()))
+        args.into_iter()
+            .fold(mark, |call, arg| Expr::Binary(call.into(), Operator::Add, arg.into()))
     }
 
     /// The function and the arguments, if it is a call.
@@ -70,7 +71,10 @@ impl Expr {
     }
 
     /// Replaces each function of a time for which `replacement` has something.
-    pub fn replace_calendars(&mut self, replacement: &mut dyn FnMut(&Callee, &Linear) -> Option<Expr>) {
+    pub fn replace_calendars(
+        &mut self,
+        replacement: &mut dyn FnMut(&Callee, &Linear) -> Option<Expr>,
+    ) {
         if let Some((callee, args)) = self.as_call()
             && let (Some(_), [Expr::Time(time)]) = (callee.calendar(), &args[..])
         {
@@ -91,7 +95,9 @@ impl Dictionary {
             Value::Text(text) => Some(Datum::Text(text)),
             _ => None,
         };
-        let Some(args) = args.iter().map(datum).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        let Some(args) = args.iter().map(datum).collect::<Option<Vec<_>>>() else {
+            return Ok(None);
+        };
         Ok(callee.apply(&args)?.map(|result| match result {
             Datum::Number(number) => self.number(number),
             Datum::Text(text) => self.text(text.as_bytes()),

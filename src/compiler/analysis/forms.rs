@@ -38,7 +38,9 @@ pub(crate) fn window_free(program: &Program) -> Program {
         };
         change_temporals(body, &mut |temporal| {
             temporal.when = When::At(match &temporal.when {
-                When::At(time) | When::Within(_, time) | When::Over(_, Reading::At(time)) => time.clone(),
+                When::At(time) | When::Within(_, time) | When::Over(_, Reading::At(time)) => {
+                    time.clone()
+                }
                 When::Always(_) => Linear::from(NOW).into(),
                 _ => Linear::from(fresh("U")).into(),
             });

@@ -48,15 +48,17 @@ pub(super) fn warnings(program: &Program, rewritten: &RuleSet, given: &Given) ->
     for clause in circuit.clauses.iter().filter(|clause| clause.is_restless()) {
         let Some(rule) = rule_at.get(&clause.rule.span) else { continue };
         let latched = Literal::walk(&rule.body).find(|literal| latches_time(literal));
-        let latched = latched.filter(|literal| clause.rule.body.iter().all(|own| own.span.is_empty() || own.span == literal.span));
+        let latched = latched.filter(|literal| {
+            clause.rule.body.iter().all(|own| own.span.is_empty() || own.span == literal.span)
+        });
         let brief = match latched {
             _ if clause.rule.skolem.is_some() => &edges,
             Some(_) => &likely_events,
             None => &known_events,
         };
         if !brief.has(clause) {
-            let (cause, place) =
-                latched.map_or_else(|| cause(clause, rule), |literal| (Cause::Stamps, literal.span));
+            let (cause, place) = latched
+                .map_or_else(|| cause(clause, rule), |literal| (Cause::Stamps, literal.span));
             found.push((cause, rule.span, place));
         }
     }

@@ -23,7 +23,8 @@ pub(super) enum Meaning {
 }
 
 /// Each function with how it is called, and the number of its arguments.
-fn functions() -> impl Iterator<Item = (&'static str, &'static str, RangeInclusive<usize>, Meaning)> {
+fn functions() -> impl Iterator<Item = (&'static str, &'static str, RangeInclusive<usize>, Meaning)>
+{
     let numeric = |function| Meaning::Plain(Builtin::Numeric(function));
     let textual = |function| Meaning::Plain(Builtin::Textual(function));
     let plain = [
@@ -124,7 +125,8 @@ fn evaluate(expr: &Expr, dictionary: &mut Dictionary) -> Option<Option<Id>> {
             })
         }
         Expr::Call(callee, args) => {
-            let args: Vec<_> = args.iter().map(|arg| evaluate(arg, dictionary)).collect::<Option<_>>()?;
+            let args: Vec<_> =
+                args.iter().map(|arg| evaluate(arg, dictionary)).collect::<Option<_>>()?;
             let args: Option<Vec<Id>> = args.into_iter().collect();
             args.and_then(|args| dictionary.call(callee, &args).ok()?)
         }

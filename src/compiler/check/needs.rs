@@ -82,7 +82,11 @@ fn numeric_variables(literal: &Literal) -> Vec<Var> {
         LiteralKind::CompareValues(left, comparison, right) => {
             let is_identity = matches!(comparison, Comparison::Equal | Comparison::NotEqual)
                 && [left, right].iter().all(|side| side.var().is_some() || side.is_textual());
-            if is_identity || is_text(left) || is_text(right) { Vec::new() } else { [left.operands(), right.operands()].concat() }
+            if is_identity || is_text(left) || is_text(right) {
+                Vec::new()
+            } else {
+                [left.operands(), right.operands()].concat()
+            }
         }
         LiteralKind::Aggregate(aggregate) if aggregate.function != Function::Count => {
             aggregate.tuple[0].var().into_iter().collect()

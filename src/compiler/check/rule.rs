@@ -2,14 +2,17 @@
 
 use elarsc_grammar::ast::{self, ExprKind, Spanned};
 use elarsc_rules::functions::{Builtin, Callee};
-use elarsc_rules::{Comparison, Function, Linear, Number, Operator, Sort, Span, Term, Value, Var, Variable};
+use elarsc_rules::{
+    Comparison, Function, Linear, Number, Operator, Sort, Span, Term, Value, Var, Variable,
+};
 
+use super::functions::{self, Meaning};
 use super::scope::Scope;
 use super::sorts::{self, Sorts};
-use super::functions::{self, Meaning};
 use super::{Checker, Role, constants, safety, windows};
 use crate::compiler::program::{
-    Aggregate, Atom, Guard, Reading, Window, Expr, Literal, LiteralKind, NOW, Placed, Rule, Temporal, TimeExpr, When,
+    Aggregate, Atom, Expr, Guard, Literal, LiteralKind, NOW, Placed, Reading, Rule, Temporal,
+    TimeExpr, When, Window,
 };
 use crate::diagnostics::{Diagnostic, codes};
 
@@ -42,7 +45,8 @@ pub(super) fn check(
         span,
         seed: 0,
     };
-    let mut builder = Builder { checker, scope: &scope, sorts: &sorts, rule: typed, in_braces: false };
+    let mut builder =
+        Builder { checker, scope: &scope, sorts: &sorts, rule: typed, in_braces: false };
     builder.rule.head = builder.each(&rule.head, |builder, literal| builder.placed(literal, role));
     let for_head = std::mem::take(&mut builder.rule.body);
     builder.conjunction(&rule.body);
@@ -92,7 +96,12 @@ impl Builder<'_, '_> {
                     }
                     ast::When::Over(written, ast::Reading::Always) => {
                         let atom = self.atom(atom, role)?;
-                        window = Some(windows::window(written, Some(&atom), self.scope, &self.checker.constants)?);
+                        window = Some(windows::window(
+                            written,
+                            Some(&atom),
+                            self.scope,
+                            &self.checker.constants,
+                        )?);
                         if matches!(window, Some(Window::Past(_, Some(_)) | Window::Future(..))) {
                             return Ok(Placed { time, window, atom });
                         }
@@ -101,7 +110,9 @@ impl Builder<'_, '_> {
                     _ => false,
                 };
                 match role {
-                    _ if is_allowed => return Ok(Placed { time, window, atom: self.atom(atom, role)? }),
+                    _ if is_allowed => {
+                        return Ok(Placed { time, window, atom: self.atom(atom, role)? });
+                    }
                     Role::Query => (
                         "a time in a query",
                         "a query is answered at every time point; use a rule and `#show` to choose the time",
@@ -164,9 +175,11 @@ impl Builder<'_, '_> {
                     Sort::Time => {
                         LiteralKind::CompareTimes(self.time(left)?, *comparison, self.time(right)?)
                     }
-                    Sort::Value => {
-                        LiteralKind::CompareValues(self.value(left)?, *comparison, self.value(right)?)
-                    }
+                    Sort::Value => LiteralKind::CompareValues(
+                        self.value(left)?,
+                        *comparison,
+                        self.value(right)?,
+                    ),
                 }
             }
             ast::LiteralKind::Matches(text, is_wanted, pattern) => {
@@ -177,13 +190,20 @@ impl Builder<'_, '_> {
             }
             ast::LiteralKind::Aggregate(result, aggregate) => {
                 let aggregate = self.aggregate(aggregate, literal.span)?;
-                LiteralKind::Aggregate(Aggregate { result: self.scope.at(result.span), ..aggregate })
+                LiteralKind::Aggregate(Aggregate {
+                    result: self.scope.at(result.span),
+                    ..aggregate
+                })
             }
         })
     }
 
     /// An aggregate whose result is still to be set.
-    fn aggregate(&mut self, aggregate: &ast::Aggregate<'_>, span: Span) -> Result<Aggregate, Diagnostic> {
+    fn aggregate(
+        &mut self,
+        aggregate: &ast::Aggregate<'_>,
+        span: Span,
+    ) -> Result<Aggregate, Diagnostic> {
         if self.in_braces {
             return Err(Diagnostic::new(codes::BAD_AGGREGATE, "aggregates do not nest")
                 .label(span, "this is inside another aggregate")
@@ -192,7 +212,8 @@ impl Builder<'_, '_> {
         let name = aggregate.function.node;
         let is_median = name == "median";
         let mut functions =
-            [Function::Count, Function::Sum, Function::Min, Function::Max, Function::Avg].into_iter();
+            [Function::Count, Function::Sum, Function::Min, Function::Max, Function::Avg]
+                .into_iter();
         let function = functions.find(|function| function.to_string() == name);
         let function = function.or(is_median.then_some(Function::Avg)).ok_or_else(|| {
             Diagnostic::new(codes::BAD_AGGREGATE, format!("there is no aggregate `{name}`"))
@@ -271,9 +292,12 @@ impl Builder<'_, '_> {
             return value.map(Term::Value);
         }
         if expr.vars().iter().any(|var| self.rule.existentials.contains(var)) {
-            return Err(Diagnostic::new(codes::BAD_EXISTENTIAL, "a null cannot be calculated with")
-                .label(term.span, "this has an existential variable")
-                .help("let the variable stand alone"));
+            return Err(Diagnostic::new(
+                codes::BAD_EXISTENTIAL,
+                "a null cannot be calculated with",
+            )
+            .label(term.span, "this has an existential variable")
+            .help("let the variable stand alone"));
         }
         let define =
             |var| LiteralKind::CompareValues(Expr::Term(Term::Var(var)), Comparison::Equal, expr);
@@ -299,9 +323,11 @@ impl Builder<'_, '_> {
             ExprKind::Binary(left, operator, right) => {
                 Expr::Binary(self.value(left)?.into(), *operator, self.value(right)?.into())
             }
-            ExprKind::Negated(operand) => {
-                Expr::Binary(number(0.into()).into(), Operator::Subtract, self.value(operand)?.into())
-            }
+            ExprKind::Negated(operand) => Expr::Binary(
+                number(0.into()).into(),
+                Operator::Subtract,
+                self.value(operand)?.into(),
+            ),
             ExprKind::Call(call) => self.call(call)?,
             ExprKind::Aggregate(aggregate) => {
                 let aggregate = self.aggregate(aggregate, expr.span)?;

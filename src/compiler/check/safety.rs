@@ -41,9 +41,8 @@ pub(super) fn check(rule: &Rule, scope: &Scope<'_>, role: Role) -> Vec<Diagnosti
             bound[binder.var.index()] = true;
         }
         // A variable that nothing could bind is the cause; those computed from it merely follow.
-        let Some(index) = (0..uses.len())
-            .filter(|&index| !bound[index])
-            .min_by_key(|&index| can_be_bound[index])
+        let Some(index) =
+            (0..uses.len()).filter(|&index| !bound[index]).min_by_key(|&index| can_be_bound[index])
         else {
             return errors;
         };

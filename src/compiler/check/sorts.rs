@@ -137,7 +137,9 @@ fn conflict(scope: &Scope<'_>, nodes: &[Node], path: &[usize]) -> Option<Diagnos
             format!("{time_name} is used both as a time and as a value")
         }
         _ => match scope.names.get(value_node) {
-            Some(_) => format!("{time_name} is a time, but it is compared with the value {value_name}"),
+            Some(_) => {
+                format!("{time_name} is a time, but it is compared with the value {value_name}")
+            }
             None => format!("{time_name} is a time, but it is compared with a calculated value"),
         },
     };

@@ -31,7 +31,9 @@ pub(super) fn window(
                 let message = format!("`{}` is no argument of the window's atom", key.node);
                 return Err(Diagnostic::new(codes::BAD_WINDOW, message)
                     .label(key.span, "reports are counted for each value of this")
-                    .help("name arguments of the atom, as in `[last 1 by S] sometime temp(S, V)`"));
+                    .help(
+                        "name arguments of the atom, as in `[last 1 by S] sometime temp(S, V)`",
+                    ));
             }
             let keys = keys.iter().map(|key| scope.at(key.span)).collect();
             Window::Last(reports(count, constants)?, keys)

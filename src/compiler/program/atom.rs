@@ -14,4 +14,3 @@ impl Atom {
         self.args.iter().filter_map(Term::var)
     }
 }
-

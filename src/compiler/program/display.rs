@@ -4,7 +4,8 @@ use elarsc_rules::functions::{Builtin, Field};
 use elarsc_rules::{Term, Time, Value, Var};
 
 use super::{
-    Atom, CALENDAR, Guard, Reading, Window, Expr, Literal, LiteralKind, NOW, Placed, Program, Rule, Temporal, Tick, TimeExpr, When,
+    Atom, CALENDAR, Expr, Guard, Literal, LiteralKind, NOW, Placed, Program, Reading, Rule,
+    Temporal, Tick, TimeExpr, When, Window,
 };
 
 /// Spells the parts of a rule, with any spelling for its variables.
@@ -77,7 +78,11 @@ impl Speller<'_> {
             LiteralKind::Aggregate(aggregate) => format!(
                 "{} = {} {{ {} : {} }}",
                 (self.variable)(aggregate.result),
-                if aggregate.is_median { "median".to_owned() } else { aggregate.function.to_string() },
+                if aggregate.is_median {
+                    "median".to_owned()
+                } else {
+                    aggregate.function.to_string()
+                },
                 join(&aggregate.tuple, |term| self.term(term)),
                 join(&aggregate.body, |literal| self.literal(literal))
             ),
@@ -115,7 +120,11 @@ impl Speller<'_> {
             When::Every(period) => format!("every {}", length(period)),
             When::Over(window, reading) => {
                 let left = |Guard { is_negated, atom }: &Guard| {
-                    format!("{}{}", if *is_negated { "not " } else { "" }, self.subject(atom.as_ref()))
+                    format!(
+                        "{}{}",
+                        if *is_negated { "not " } else { "" },
+                        self.subject(atom.as_ref())
+                    )
                 };
                 let reading = match reading {
                     Reading::Always => "always ".to_owned(),

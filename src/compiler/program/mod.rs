@@ -12,8 +12,8 @@ mod window;
 
 use std::sync::Arc;
 
-use hashbrown::HashSet;
 use elarsc_rules::{Extent, Facts, PredicateId, Span, Value};
+use hashbrown::HashSet;
 use jiff::tz::TimeZone;
 
 pub(crate) use atom::Atom;
@@ -25,8 +25,8 @@ pub(crate) use rule::{
     Aggregate, CALENDAR, Expr, Literal, LiteralKind, NOW, Placed, Rule, Temporal, When,
 };
 pub(crate) use time::TimeExpr;
-pub(crate) use window::{Guard, Reading, Window};
 pub(crate) use timestamp::{parse_timestamp, parse_zone, read_offset, read_time};
+pub(crate) use window::{Guard, Reading, Window};
 
 /// A program without errors.
 #[derive(Clone, Debug, Default)]

@@ -1,14 +1,16 @@
 //! The part of rewriting a rule that does not depend on how windows are expressed.
 
 use elarsc_rules::functions::{Builtin, Calendar, Callee, WallClock};
-use jiff::tz::TimeZone;
 use elarsc_rules::{
     Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind,
     PredicateId, Rule, RuleSet, Skolem, Sort, Span, Term, Time, Var, WindowKind, distinct,
 };
+use jiff::tz::TimeZone;
 
 use super::Timeline;
-use crate::compiler::program::{self, NOW, Program, Reading, Temporal, TimeExpr, When, Window, field_name};
+use crate::compiler::program::{
+    self, NOW, Program, Reading, Temporal, TimeExpr, When, Window, field_name,
+};
 
 /// When an atom is read. A window has a size and ends at a time.
 #[derive(Clone, Copy)]
@@ -41,7 +43,11 @@ pub(super) struct Builder {
 }
 
 /// The rules of an expanded program, and then its question.
-pub(super) fn rewrite_rules(program: &Program, timeline: Timeline, encoding: &dyn Encoding) -> Vec<Rule> {
+pub(super) fn rewrite_rules(
+    program: &Program,
+    timeline: Timeline,
+    encoding: &dyn Encoding,
+) -> Vec<Rule> {
     let clock = program.clock.tick.map(|tick| WallClock {
         tick: tick.milliseconds,
         origin: timeline.origin,

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use elarsc_rules::{
-    Answers, Backend, Batch, Chase, Lagging, Lookahead, Request, Dictionary, Failure, Live, MAX_TIME, Playback, PredicateId, Refusal,
-    Setup, Span, Time,
+    Answers, Backend, Batch, Chase, Dictionary, Failure, Lagging, Live, Lookahead, MAX_TIME,
+    Playback, PredicateId, Refusal, Request, Setup, Span, Time,
 };
 
 use super::driver::Driver;
@@ -64,7 +64,13 @@ impl Incremental {
             }
         };
         let lag = lookahead.lag;
-        Ok(Incremental { engine, playback: Playback::default(), lag, next: 0, at: at.map(|at| at + lag) })
+        Ok(Incremental {
+            engine,
+            playback: Playback::default(),
+            lag,
+            next: 0,
+            at: at.map(|at| at + lag),
+        })
     }
 
     #[inline]
@@ -78,7 +84,8 @@ fn refuse_to_wait(premises: &Premises<'_>, lookahead: &Lookahead) -> Result<(), 
     let Premises { program, options, horizon, .. } = *premises;
     let mut shown = program.shown.iter().map(|&predicate| program.predicate(predicate));
     if let Some(unknown) = shown.find(|predicate| predicate.arity.is_none()) {
-        let reason = "answers must wait for the look-ahead, and the arguments of this one are not known";
+        let reason =
+            "answers must wait for the look-ahead, and the arguments of this one are not known";
         return Err(Refusal::new(unknown.span, reason).advise("declare it with `#input`"));
     }
     if options.chase == Chase::Restricted {
@@ -126,7 +133,8 @@ impl Driver for Incremental {
         }
         self.engine.sweep(&mut |marks| input.mark(marks) + self.playback.mark(marks));
         let is_over = time >= closed.end || self.at.is_some_and(|at| time > at);
-        self.next = if is_over { closed.end } else { self.next_visit(time + 1, input).min(closed.end) };
+        self.next =
+            if is_over { closed.end } else { self.next_visit(time + 1, input).min(closed.end) };
         Ok(self.next.saturating_sub(self.lag))
     }
 

@@ -160,9 +160,13 @@ impl Stream {
     #[inline]
     pub fn add(&mut self, entry: Entry<'_>) -> Result<(), String> {
         let Entry { point, extent, predicate, .. } = entry;
-        if let Some(predicate) = predicate.filter(|id| point.is_some() && self.timeless.contains(id)) {
+        if let Some(predicate) =
+            predicate.filter(|id| point.is_some() && self.timeless.contains(id))
+        {
             let name = &self.program.predicate(predicate).name;
-            return Err(format!("it has a time, but a rule for a fixed time has taken `{name}` for timeless"));
+            return Err(format!(
+                "it has a time, but a rule for a fixed time has taken `{name}` for timeless"
+            ));
         }
         if self.program.start.is_some() && self.add_before_start(entry) {
             return Ok(());

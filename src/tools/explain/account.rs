@@ -9,7 +9,9 @@ use super::explanation::{Application, Attempt, Explanation, Reason, Step, Suppor
 use super::matcher::{Bindings, Matcher, Scope, time};
 use super::model::Ground;
 use super::search::{Instance, Proofs, rule_vars};
-use crate::compiler::program::{Literal, LiteralKind, NOW, Program, Rule, Speller, Temporal, When, Window};
+use crate::compiler::program::{
+    Literal, LiteralKind, NOW, Program, Rule, Speller, Temporal, When, Window,
+};
 use crate::diagnostics::{Sources, count};
 use crate::io::output::spell_atom;
 
@@ -133,7 +135,8 @@ impl Accountant<'_> {
         let Some(rule) = self.program.rules.get(instance.rule) else {
             // A helper has spread the fact over a window in a head.
             let fired = proofs.witnesses(instance, self.rules, |_| true)[0];
-            let cause = proofs.proofs[fired].and_then(|(_, cause)| cause).expect("a helper is never given");
+            let cause =
+                proofs.proofs[fired].and_then(|(_, cause)| cause).expect("a helper is never given");
             return self.derivation(proofs, &proofs.instances[cause], position);
         };
         let lean = &self.rules.rules[instance.rule];

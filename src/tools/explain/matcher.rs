@@ -314,7 +314,8 @@ impl Matcher<'_> {
                 Number::new(sum.evaluate(|var| time(bindings, var).unwrap_or(0).into()), 0).ok()?
             }
             _ if let Some((callee, args)) = expr.as_call() => {
-                let args: Option<Vec<Id>> = args.iter().map(|arg| self.value(arg, bindings)).collect();
+                let args: Option<Vec<Id>> =
+                    args.iter().map(|arg| self.value(arg, bindings)).collect();
                 return self.model.dictionary.borrow_mut().call(callee, &args?).ok()?;
             }
             Expr::Binary(left, operator, right) => {

@@ -110,7 +110,12 @@ impl Proofs {
     }
 
     /// The facts of the user's predicates that these rest on, through any helpers, earliest first.
-    pub fn beneath(&self, mut pending: Vec<usize>, rules: &RuleSet, helpers_from: usize) -> Vec<usize> {
+    pub fn beneath(
+        &self,
+        mut pending: Vec<usize>,
+        rules: &RuleSet,
+        helpers_from: usize,
+    ) -> Vec<usize> {
         let mut seen = hashbrown::HashSet::new();
         let mut found = Vec::new();
         while let Some(fact) = pending.pop() {
@@ -128,11 +133,17 @@ impl Proofs {
 
     /// The premises of some literals. Of those of a `sometime`, the one that was proven first cannot
     /// rest on the conclusion.
-    pub fn witnesses(&self, instance: &Instance, rules: &RuleSet, is_wanted: impl Fn(&Literal) -> bool) -> Vec<usize> {
+    pub fn witnesses(
+        &self,
+        instance: &Instance,
+        rules: &RuleSet,
+        is_wanted: impl Fn(&Literal) -> bool,
+    ) -> Vec<usize> {
         let literals = rules.rules[instance.rule].body.iter().zip(&instance.premises);
         let of_literal = |(literal, facts): (&Literal, &Vec<usize>)| match &literal.kind {
             LiteralKind::Window(window) if window.kind == WindowKind::Sometime => {
-                let proven = facts.iter().rev().filter_map(|&fact| Some((self.proofs[fact]?.0, fact)));
+                let proven =
+                    facts.iter().rev().filter_map(|&fact| Some((self.proofs[fact]?.0, fact)));
                 proven.min_by_key(|&(when, _)| when).map(|(_, fact)| fact).into_iter().collect()
             }
             _ => facts.clone(),

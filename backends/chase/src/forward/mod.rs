@@ -11,8 +11,8 @@ mod stratum;
 mod wiring;
 
 use elarsc_rules::{
-    Answers, Chase, Lagging, Lookahead, MAX_TIME, Playback, Failure, Function, Literal, LiteralKind, Live, Problem, Request, RuleSet, Setup,
-    Statistics, Strata, Time, dependencies,
+    Answers, Chase, Failure, Function, Lagging, Literal, LiteralKind, Live, Lookahead, MAX_TIME,
+    Playback, Problem, Request, RuleSet, Setup, Statistics, Strata, Time, dependencies,
 };
 
 pub use stepper::Stepper;

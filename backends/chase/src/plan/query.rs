@@ -2,7 +2,7 @@
 
 use elarsc_rules::functions::Callee;
 use elarsc_rules::{
-    Comparison, Constraint, Summary, Id, Linear, Operator, PredicateId, Skolem, Sort, Span, Var,
+    Comparison, Constraint, Id, Linear, Operator, PredicateId, Skolem, Sort, Span, Summary, Var,
 };
 
 use crate::store::{Layer, TableId};

@@ -1,6 +1,6 @@
 //! The steps of a plan. Each binds or tests registers, and runs the steps after it for each outcome.
 
-use elarsc_rules::{Bounds, Comparison, Constraint, Summary, Linear, Var};
+use elarsc_rules::{Bounds, Comparison, Constraint, Linear, Summary, Var};
 
 use super::query::Value;
 use crate::store::TableId;

@@ -98,7 +98,10 @@ impl Retimer<'_> {
                 }
                 _ => {}
             }
-            literal.nested_mut().into_iter().for_each(|inner| self.conjunction(rule, inner, &frame));
+            literal
+                .nested_mut()
+                .into_iter()
+                .for_each(|inner| self.conjunction(rule, inner, &frame));
         }
         let may_pass = |time: &Var| {
             written.contains(time)

@@ -42,9 +42,10 @@ impl Textual {
             })),
             (Textual::Lower, [Datum::Text(text)]) => Some(text.to_lowercase()),
             (Textual::Upper, [Datum::Text(text)]) => Some(text.to_uppercase()),
-            (Textual::Substring, [Datum::Text(text), Datum::Number(first), Datum::Number(count)]) => {
-                substring(text, *first, *count)
-            }
+            (
+                Textual::Substring,
+                [Datum::Text(text), Datum::Number(first), Datum::Number(count)],
+            ) => substring(text, *first, *count),
             (Textual::Length, [Datum::Text(text)]) => {
                 return Ok(Some(Datum::Number((text.chars().count() as i64).into())));
             }

@@ -4,9 +4,8 @@ use hashbrown::HashMap;
 
 use crate::functions::Callee;
 use crate::{
-    Atom, Chase, Comparison, Constraint, Dependency, Lag, Literal, LiteralKind,
-    NegativeCycle, Number, Predicate, PredicateId, Read, Rule, RuleSet, Sort, Span, Strata, Summary, Time,
-    Var,
+    Atom, Chase, Comparison, Constraint, Dependency, Lag, Literal, LiteralKind, NegativeCycle,
+    Number, Predicate, PredicateId, Read, Rule, RuleSet, Sort, Span, Strata, Summary, Time, Var,
 };
 
 /// A rule that reads and writes the present. Its atoms have no time.

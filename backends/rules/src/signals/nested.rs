@@ -130,7 +130,8 @@ impl Extractor<'_> {
             }
         };
         let filter = self.filter(result);
-        let mut total = Total { function: aggregate.summary(), group: group.len(), stamps: None, filter };
+        let mut total =
+            Total { function: aggregate.summary(), group: group.len(), stamps: None, filter };
         let mut delay = 0;
         // Where the time only tells tuples apart, the stamped rows need not be stored.
         if let Some(stamp) = self.circuit.operator_of(source)

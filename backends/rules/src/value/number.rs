@@ -150,7 +150,11 @@ impl Number {
         rounded_quotient(self.at_scale(scale), other.at_scale(scale)).map(Some)
     }
 
-    pub(crate) fn rounded(dividend: I256, divisor: I256, most_places: u32) -> Result<Number, Overflow> {
+    pub(crate) fn rounded(
+        dividend: I256,
+        divisor: I256,
+        most_places: u32,
+    ) -> Result<Number, Overflow> {
         let (mantissa, scale) = round_ratio(dividend, divisor, most_places).ok_or(Overflow)?;
         Number::new(mantissa, scale)
     }

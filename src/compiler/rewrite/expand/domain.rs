@@ -13,7 +13,8 @@ pub(super) fn binders(draft: &Draft<'_>, context: &[Literal], wanted: &[Var]) ->
     let mut chosen: Vec<Literal> = context.iter().filter(is_plain).cloned().collect();
     for literal in &mut chosen {
         if let LiteralKind::Holds(temporal) = &mut literal.kind
-            && let When::Over(_, reading @ (Reading::Since(_) | Reading::Until(_))) = &mut temporal.when
+            && let When::Over(_, reading @ (Reading::Since(_) | Reading::Until(_))) =
+                &mut temporal.when
         {
             *reading = Reading::Sometime;
         }
@@ -42,10 +43,12 @@ pub(super) fn binders(draft: &Draft<'_>, context: &[Literal], wanted: &[Var]) ->
 /// The variables that an equation or an aggregate can bind, each with those that it needs for that.
 fn definitions(literal: &Literal, outer: &[Var]) -> Vec<(Var, Vec<Var>)> {
     match &literal.kind {
-        LiteralKind::CompareValues(left, Comparison::Equal, right) => [(left, right), (right, left)]
-            .into_iter()
-            .filter_map(|(target, source)| Some((target.var()?, source.vars())))
-            .collect(),
+        LiteralKind::CompareValues(left, Comparison::Equal, right) => {
+            [(left, right), (right, left)]
+                .into_iter()
+                .filter_map(|(target, source)| Some((target.var()?, source.vars())))
+                .collect()
+        }
         LiteralKind::Aggregate(aggregate) => {
             let inner = literal.vars().into_iter().skip(1);
             vec![(aggregate.result, inner.filter(|var| outer.contains(var)).collect())]

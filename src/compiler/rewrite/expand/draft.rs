@@ -114,7 +114,11 @@ impl<'a> Draft<'a> {
     pub fn named(&mut self, atom: &Atom) -> Atom {
         let mut named = row(atom);
         named.retain(|var| self.variables[var.index()].name != "_");
-        if named.len() == row(atom).len() { atom.clone() } else { self.define("some", &named, [now(atom)]) }
+        if named.len() == row(atom).len() {
+            atom.clone()
+        } else {
+            self.define("some", &named, [now(atom)])
+        }
     }
 }
 

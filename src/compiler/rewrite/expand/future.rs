@@ -85,7 +85,8 @@ pub(super) fn until(
             vec![soon_at(near + 1, far, time, &rise), not(at(near, &blocked))]
         } else {
             let run = run(draft, &left, time, size, left_recurses);
-            let hit = draft.define("until", &[&all[..], &[time]].concat(), [now(&rise), before(&run)]);
+            let hit =
+                draft.define("until", &[&all[..], &[time]].concat(), [now(&rise), before(&run)]);
             vec![holds(soon(near + 1, far, &hit)), at_most(plus(time, 0), ahead(near))]
         });
     }
@@ -115,7 +116,13 @@ fn blocked_times(draft: &mut Draft<'_>, obstacle: &Atom, time: Var, size: Time) 
 }
 
 /// The same for only those times at which `rise` holds.
-fn blocked_rises(draft: &mut Draft<'_>, obstacle: &Atom, rise: &Atom, time: Var, size: Time) -> Atom {
+fn blocked_rises(
+    draft: &mut Draft<'_>,
+    obstacle: &Atom,
+    rise: &Atom,
+    time: Var,
+    size: Time,
+) -> Atom {
     let cleared = draft.time();
     let free = draft.predicate("free", &[row(obstacle), vec![cleared]].concat());
     let is_absent = not(at(0, obstacle));

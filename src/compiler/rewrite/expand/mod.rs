@@ -13,8 +13,8 @@ mod since;
 
 use std::borrow::Cow;
 
-use elarsc_rules::functions::Field;
 use elarsc_rules::Comparison;
+use elarsc_rules::functions::Field;
 
 use crate::compiler::program::{
     Literal, LiteralKind, Placed, Program, Reading, Rule, Temporal, When, Window,
@@ -58,7 +58,10 @@ fn is_core(temporal: &Temporal) -> bool {
                 && matches!(
                     (window, reading),
                     (Window::Past(..), Reading::Always)
-                        | (Window::Past(..) | Window::Future(..), Reading::Sometime | Reading::At(_))
+                        | (
+                            Window::Past(..) | Window::Future(..),
+                            Reading::Sometime | Reading::At(_)
+                        )
                 )
         }
         _ => true,
@@ -96,7 +99,9 @@ fn replacement(
 ) -> Vec<LiteralKind> {
     let (window, reading) = match &temporal.when {
         When::Over(window, reading) => (window, reading),
-        When::Every(length) => return vec![draft::dial(Field::StartsPeriod(*length), 1, !is_negated)],
+        When::Every(length) => {
+            return vec![draft::dial(Field::StartsPeriod(*length), 1, !is_negated)];
+        }
         _ => unreachable!("the other operators need no helper"),
     };
     let atom = draft.or_true(temporal.atom.as_ref());

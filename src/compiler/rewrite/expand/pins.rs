@@ -76,7 +76,8 @@ fn timeless_sources(program: &Program, rule: &Rule) -> Option<Vec<PredicateId>> 
         let writes = |rule: &&Rule| rule.head.iter().any(|head| head.atom.predicate == predicate);
         let mut is_known = program.given.timeless.contains(&predicate);
         for writer in program.rules.iter().filter(writes) {
-            let is_now = writer.head.iter().all(|head| head.window.is_none() && head.time == ahead(0));
+            let is_now =
+                writer.head.iter().all(|head| head.window.is_none() && head.time == ahead(0));
             (is_now && writer.existentials.is_empty() && ignores_time(writer)).then_some(())?;
             pending.extend(reads(writer));
             is_known = true;

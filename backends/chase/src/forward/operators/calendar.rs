@@ -34,7 +34,8 @@ impl Operator for Dial {
     fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time {
         let time = Some(i128::from(now) + self.offset).filter(|_| self.demand > 0);
         let value = time.and_then(|time| self.calendar.at(time));
-        let row = value.map(|value| output.table.entry(&[output.dictionary.number(value.into())]).0);
+        let row =
+            value.map(|value| output.table.entry(&[output.dictionary.number(value.into())]).0);
         if row != self.shown {
             self.shown.into_iter().for_each(|old| output.table.signals.set(old, false));
             row.into_iter().for_each(|new| output.table.signals.set(new, true));

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use elarsc_rules::{Dictionary, Edge, Summary, Id, Marks, Time, signals};
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Summary, Time, signals};
 
 use super::operator::{Operator, Output};
 use super::sample::Sample;

@@ -44,7 +44,8 @@ impl<'a> Planner<'_, 'a> {
             }
             &Goal::Total { read, totals, result, function } => {
                 let group = self.shared.query.reads[read].columns();
-                let may_overflow = matches!(function, Summary::Sum | Summary::Avg | Summary::Median);
+                let may_overflow =
+                    matches!(function, Summary::Sum | Summary::Avg | Summary::Median);
                 let step = Step::Total { read, totals, result: self.outcome(result) };
                 self.are_bound(&group)
                     && (may_calculate || !may_overflow || self.is_key(result))
@@ -71,8 +72,10 @@ impl<'a> Planner<'_, 'a> {
         right: &Value,
         may_calculate: bool,
     ) -> bool {
-        let is_cheap =
-            may_calculate || ![left, right].iter().any(|side| matches!(side, Value::Binary(..) | Value::Call(..)));
+        let is_cheap = may_calculate
+            || ![left, right]
+                .iter()
+                .any(|side| matches!(side, Value::Binary(..) | Value::Call(..)));
         let uses = [left.vars(), right.vars()].concat();
         if self.are_bound(&uses) {
             return is_cheap
