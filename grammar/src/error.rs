@@ -78,7 +78,7 @@ impl SyntaxError {
             .extend(next.map(|next| (next.span, "the next statement starts here".to_owned())));
         let rest_of_line = text[end.end - base..].lines().next().unwrap_or_default().trim();
         error.help(match rest_of_line.starts_with('%') && rest_of_line.ends_with('.') {
-            true => "`%` is no operator but starts a comment, so the period must come before it",
+            true => "`%` is no operator but starts a comment, so the period must come before it; for a remainder, write `mod(X, 2)`",
             false => "add `.` at the end of the line",
         })
     }

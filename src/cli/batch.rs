@@ -31,6 +31,7 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let progress = Arc::default();
     let mut job = console
         .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;
+    job.warn_of_early_always();
     console.warn(&job.report.warnings, &checked)?;
     if args.report.is_some() {
         report::allow(&job)?;

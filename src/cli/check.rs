@@ -26,6 +26,7 @@ pub fn run(args: &Check, console: &Console) -> Result<(), Error> {
             dependency_graph(&job.program, &checked.sources, &job.report).as_bytes(),
         )])?;
     }
+    job.warn_of_early_always();
     console.warn(&job.report.warnings, &checked)?;
     if args.target.is_some() {
         let backend = backend(&options)?;

@@ -60,12 +60,14 @@ impl Console {
         self.say(&render_all(diagnostics, sources, self.style));
     }
 
-    /// Prints warnings, or with `--deny-warnings` fails with them. One about cost alone never fails.
+    /// Prints warnings, or with `--deny-warnings` fails with them. Mere advice never fails.
     pub fn warn(&self, warnings: &[Diagnostic], checked: &Checked) -> Result<(), Error> {
-        if self.denies_warnings
-            && warnings.iter().any(|warning| warning.code != codes::EVERY_TIME_POINT)
-        {
+        let is_advice = |warning: &Diagnostic| codes::ADVICE.contains(&warning.code);
+        if self.denies_warnings && !warnings.iter().all(is_advice) {
             let denied = |warning: &Diagnostic| {
+                if is_advice(warning) {
+                    return warning.clone();
+                }
                 Diagnostic { severity: Severity::Error, ..warning.clone() }
                     .note("`--deny-warnings` makes this an error")
             };

@@ -73,6 +73,21 @@ pub const ALWAYS_FRESH_NULL: Code = "W0106";
 pub const MAY_NOT_END: Code = "W0107";
 pub const UNBOUNDED_LOOKBACK: Code = "W0108";
 pub const EVERY_TIME_POINT: Code = "W0109";
+pub const REMAINDER_AS_COMMENT: Code = "W0110";
+pub const FUNCTION_AS_PREDICATE: Code = "W0111";
+pub const FIXED_AGGREGATE: Code = "W0112";
+pub const AGGREGATE_OVER_TEXT: Code = "W0113";
+pub const EARLY_ALWAYS: Code = "W0114";
+
+/// The warnings that `--deny-warnings` lets pass.
+pub const ADVICE: [Code; 6] = [
+    EVERY_TIME_POINT,
+    REMAINDER_AS_COMMENT,
+    FUNCTION_AS_PREDICATE,
+    FIXED_AGGREGATE,
+    AGGREGATE_OVER_TEXT,
+    EARLY_ALWAYS,
+];
 
 pub const PAST_HORIZON: Code = "W0301";
 pub const EMPTY_CELLS: Code = "W0302";

@@ -8,6 +8,10 @@ mod temporal_properties;
 
 // These run the command from a POSIX shell.
 #[cfg(unix)]
+mod advice;
+#[cfg(unix)]
+mod asking;
+#[cfg(unix)]
 mod batch;
 #[cfg(unix)]
 mod checks;

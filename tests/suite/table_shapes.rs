@@ -249,7 +249,8 @@ fn what_gives_too_little_gets_a_warning() {
     run(&format!("#input r(u) at t. {counted}"), rows, "").says(&["W0311", "d:4:1"]);
     let numbered = "@1 r(\"a-long-name\", 1). @1 r(\"a-long-name\", 3). @2 r(\"a-long-name\", 2).";
     assert_gives("#input r(u, n: row) at t.", rows, numbered, &[]);
-    assert_eq!(run("#input r(u) at t. ?m(M) :- M = max { U : r(U) }.", rows, "").stderr, "");
+    let numbers = rows.replace("a-long-name", "7");
+    assert_eq!(run("#input r(u) at t. ?m(M) :- M = max { U : r(U) }.", &numbers, "").stderr, "");
 
     let ordered = "#input r(v). s(V) :- r(V). ?big :- s(V), V > 5.";
     run(ordered, "v\n7 kg\n", "").says(&["W0310", "`v: number`"]);

@@ -18,7 +18,13 @@ pub struct Accumulator {
 impl Accumulator {
     /// An aggregate over no tuples.
     pub fn new(function: Summary) -> Accumulator {
-        Accumulator { function, tuples: 0, sum: Sum::default(), numbers: BTreeMap::new(), median: None }
+        Accumulator {
+            function,
+            tuples: 0,
+            sum: Sum::default(),
+            numbers: BTreeMap::new(),
+            median: None,
+        }
     }
 
     /// Adds a tuple.

@@ -8,7 +8,7 @@ use super::{Inputs, Limits, ReportFormat};
 pub struct Explain {
     #[command(flatten)]
     pub inputs: Inputs,
-    /// A fact as the output spells it, such as '@5 warn(b1)'; without a time, at the last time point
+    /// A fact as the output spells it, such as '@5 warn(b1)', with `_` for any value; without a time, at the last time point
     pub fact: String,
     /// How to print the explanation
     #[arg(long, default_value = "text")]

@@ -6,7 +6,7 @@ use elarsc_rules::{
 };
 use hashbrown::HashSet;
 
-use super::{Given, fresh};
+use super::{Given, calls, fresh};
 use crate::compiler::program::{Literal, NOW, Program, Rule};
 use crate::diagnostics::{Diagnostic, codes, count, nearest};
 
@@ -75,15 +75,14 @@ fn never_given(program: &Program, given: &Given) -> Vec<Diagnostic> {
         .rules
         .iter()
         .chain(&program.question)
-        .flat_map(|rule| Literal::walk(&rule.body))
-        .flat_map(Literal::atoms);
+        .flat_map(|rule| Literal::walk(&rule.body).map(move |literal| (rule, literal)))
+        .flat_map(|place| {
+            place.1.atoms().map(move |atom| (atom.predicate, atom.span, Some(place)))
+        });
     let shown =
-        program.shown.iter().map(|&predicate| (predicate, program.predicate(predicate).span));
-    let missing = read
-        .map(|atom| (atom.predicate, atom.span))
-        .chain(shown)
-        .filter(|&(predicate, _)| known.insert(predicate));
-    let warn = |(index, (predicate, span)): (usize, (PredicateId, _))| {
+        program.shown.iter().map(|&predicate| (predicate, program.predicate(predicate).span, None));
+    let missing = read.chain(shown).filter(|&(predicate, ..)| known.insert(predicate));
+    let warn = |(index, (predicate, span, place)): (usize, (PredicateId, _, Option<_>))| {
         let name = &program.predicate(predicate).name;
         let help = match nearest(name, names.iter().copied().filter(|_| index < MOST_SUGGESTIONS)) {
             Some(meant) if given.is_complete || !is_variant(name, meant) => {
@@ -93,6 +92,8 @@ fn never_given(program: &Program, given: &Given) -> Vec<Diagnostic> {
                 .is_complete
                 .then(|| "derive it with a rule, or pass its facts with `--data`".to_owned())?,
         };
+        let call = place.and_then(|(rule, literal)| calls::advice(program, rule, literal));
+        let help = call.filter(|_| given.is_complete).unwrap_or(help);
         Some(
             Diagnostic::new(codes::NEVER_GIVEN, format!("no rule, fact or data gives `{name}`"))
                 .label(span, "so this never holds")

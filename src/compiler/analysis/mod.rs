@@ -1,6 +1,8 @@
 //! What can be known of a program without running it: termination, forwardness, and likely slips.
 
 mod advance;
+mod aggregates;
+mod calls;
 mod dot;
 mod forms;
 mod fresh;
@@ -13,6 +15,7 @@ mod restricted;
 
 use elarsc_rules::{Lookahead, Span, Time, Timing};
 
+pub(crate) use aggregates::over_text;
 pub(crate) use dot::dependency_graph;
 pub(crate) use forms::{strip, window_free};
 pub(crate) use given::Given;
@@ -77,6 +80,11 @@ pub(crate) fn analyse(
 
     let mut warnings =
         lints::warnings(program, &rules, given, stated, horizon.filter(|_| !is_shown));
+    warnings.extend(program.warnings.iter().cloned());
+    warnings.extend(aggregates::fixed_from_outside(program));
+    if is_shown && !given.is_complete {
+        warnings.extend(calls::warnings(program, given));
+    }
     warnings.extend(may_not_end(expanded, &cycle, horizon.is_some() && tlwa.is_none()));
     let mut timing = Timing::of(&rules.rules[..expanded.rules.len()]);
     let lookback = lookback(program, &mut timing);

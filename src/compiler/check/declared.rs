@@ -214,7 +214,11 @@ impl Types<'_> {
                         .for_each(|var| self.agree(number, used(&Term::Var(var), literal.span)));
                 }
                 LiteralKind::Aggregate(aggregate) if aggregate.function != Function::Count => {
-                    self.agree(number, used(&aggregate.tuple[0], literal.span))
+                    let before = self.errors.len();
+                    self.agree(number, used(&aggregate.tuple[0], literal.span));
+                    if let Some(error) = self.errors.get_mut(before) {
+                        error.message = format!("`{}` works on numbers only", aggregate.function);
+                    }
                 }
                 _ => {}
             }

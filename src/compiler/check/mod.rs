@@ -1,5 +1,6 @@
 //! From text to a typed program: names, sorts, arities, safety and declared types.
 
+mod asked;
 mod checker;
 mod constants;
 mod cycles;
@@ -9,6 +10,7 @@ mod functions;
 mod input;
 mod needs;
 mod predicates;
+mod remainders;
 mod rule;
 mod safety;
 mod scope;
@@ -63,6 +65,7 @@ pub(crate) fn check(
     let syntax_errors = for_each_statement(text, |statement| checker.statement(&statement));
     checker.errors.splice(..0, syntax_errors.into_iter().map(Diagnostic::from));
     if let Some(question) = question {
+        checker.predicates.can_read_queries = true;
         checker.question(question);
     }
     checker.shown(&directives);
@@ -79,6 +82,14 @@ pub(crate) fn check(
     needs::note(&mut program);
     errors.extend(declared::check(&program));
     errors.extend(cycles::check(&program));
+    asked::keep_to_answers(&mut program);
+    for Question { text, base } in [Question { text, base: 0 }].into_iter().chain(question) {
+        program.warnings.extend(remainders::warnings(text, base, &errors));
+    }
+    // Such a comment is often the cause of an error.
+    if !errors.is_empty() {
+        errors.append(&mut program.warnings);
+    }
     errors.sort_by_key(Diagnostic::position);
     if errors.is_empty() { Ok(program) } else { Err(errors) }
 }

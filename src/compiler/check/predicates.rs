@@ -17,6 +17,8 @@ pub(super) enum Role {
 pub(super) struct Predicates {
     list: Vec<Predicate>,
     ids: HashMap<String, PredicateId>,
+    /// Only the body of `--ask` can.
+    pub can_read_queries: bool,
 }
 
 impl Predicates {
@@ -42,7 +44,7 @@ impl Predicates {
             (predicate.arity, predicate.is_query) = (Some(arity), is_query);
             return Ok(id);
         };
-        if predicate.is_query != is_query {
+        if predicate.is_query != is_query && !self.can_read_queries {
             let (query, other) =
                 if is_query { (span, predicate.span) } else { (predicate.span, span) };
             return Err(Diagnostic::new(

@@ -16,6 +16,8 @@ use elarsc_rules::{Extent, Facts, PredicateId, Span, Value};
 use hashbrown::HashSet;
 use jiff::tz::TimeZone;
 
+use crate::diagnostics::Diagnostic;
+
 pub(crate) use atom::Atom;
 pub(crate) use clock::{Clock, Point, Tick};
 pub(crate) use display::{Speller, field_name};
@@ -50,6 +52,8 @@ pub(crate) struct Program {
     pub shown: Vec<PredicateId>,
     /// The body of `--ask` as a query without arguments. It is neither in `rules` nor in `shown`.
     pub question: Option<Rule>,
+    /// About what only the text shows.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// The predicates that are known to be given facts without a time, and those with one.

@@ -120,6 +120,10 @@ impl<'a> Job<'a> {
             stated,
             purpose == Purpose::Check,
         );
+        // Numbers that were read as text have a warning of their own.
+        if diagnostics.iter().all(|warning| warning.code != codes::NUMBERS_AS_TEXT) {
+            report.warnings.extend(analysis::over_text(&program, &given, &facts));
+        }
         report.warnings.extend(diagnostics);
         if options.chase == Chase::Restricted {
             analysis::allow_restricted(&program).map_err(|error| checked.error(error))?;

@@ -1,5 +1,6 @@
 //! Batch runs: load, rewrite, lower, run, and hand over the answers.
 
+mod early;
 mod execute;
 mod job;
 mod watched;

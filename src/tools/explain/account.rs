@@ -33,6 +33,7 @@ impl Accountant<'_> {
             fact: self.fact(&goal),
             steps: Vec::new(),
             attempts: Vec::new(),
+            choice: None,
         };
         if !self.matcher.model.holds(&goal) {
             let rules = self.program.rules.iter().zip(&self.rules.rules);
@@ -82,7 +83,7 @@ impl Accountant<'_> {
         explanation
     }
 
-    fn value(&self, id: Id, sort: Sort) -> String {
+    pub fn value(&self, id: Id, sort: Sort) -> String {
         if sort == Sort::Time {
             self.program.clock.name(id.bits())
         } else {
@@ -181,7 +182,7 @@ impl Accountant<'_> {
     }
 
     /// A literal, with what there is to see of it in the model.
-    fn observe(
+    pub fn observe(
         &self,
         rule: &Rule,
         lean: &rules::Rule,
@@ -352,7 +353,7 @@ impl Accountant<'_> {
         }
         Attempt {
             rule: self.application(rule, &bindings),
-            failing: Some(self.observe(rule, lean, failing, &bindings, false)),
+            failing: Some(self.failure(rule, lean, failing, &bindings)),
         }
     }
 }

@@ -11,6 +11,16 @@ pub(crate) struct Explanation {
     pub(super) steps: Vec<Step>,
     /// If it does not, the rules that could give it.
     pub(super) attempts: Vec<Attempt>,
+    /// If the goal has a `_` and the fact is one that matches it.
+    pub(super) choice: Option<Choice>,
+}
+
+pub(super) struct Choice {
+    pub pattern: String,
+    /// How many more facts match.
+    pub others: usize,
+    /// Only rows of a query with a null match.
+    pub is_no_answer: bool,
 }
 
 pub(super) struct Step {

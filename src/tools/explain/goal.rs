@@ -4,6 +4,6 @@ use elarsc_rules::{PredicateId, Time, Value};
 pub(crate) struct Goal {
     pub time: Time,
     pub predicate: PredicateId,
-    /// `None` stands for any value. A goal has one only if no fact matches it.
+    /// `None` stands for any value.
     pub args: Vec<Option<Value>>,
 }

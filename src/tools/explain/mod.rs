@@ -6,6 +6,7 @@
 mod account;
 mod bounded;
 mod explanation;
+mod failed;
 mod goal;
 mod matcher;
 mod model;
@@ -30,7 +31,7 @@ pub(crate) use goal::Goal;
 /// For explanations that nobody has asked for by name, the model may have this many facts.
 const MOST_FACTS: usize = 3_000_000;
 
-/// Explains a fact that is spelt as in the output. Without a time, it is asked of the last time point.
+/// Explains a fact that is spelt as in the output, or with `_`. Without a time, it is asked of the last time point.
 pub(crate) fn explain(job: &mut Job<'_>, fact: &str) -> Result<Explanation, Error> {
     let goal = [read_goal(job, fact).map_err(|error| job.checked.error(error))?];
     with_model(job, &goal, usize::MAX, |accountant| account_for(accountant, &goal[0]))
@@ -133,6 +134,7 @@ fn read_goal(job: &Job<'_>, fact: &str) -> Result<Goal, Diagnostic> {
     let mut dictionary = Dictionary::default();
     let mut schema = Schema::of(&job.program);
     schema.predicates.iter_mut().for_each(|predicate| predicate.is_query = false);
+    let (fact, blanks) = open::fill_blanks(fact);
     let line = format!(
         "{}.",
         fact.trim().trim_start_matches('+').trim_end_matches('.').replace(['\n', '\r'], " ")
@@ -166,5 +168,7 @@ fn read_goal(job: &Job<'_>, fact: &str) -> Result<Goal, Diagnostic> {
             clock.name(horizon)
         ))
     })?;
-    Ok(Goal { time, predicate, args: dictionary.values(args).into_iter().map(Some).collect() })
+    let args = dictionary.values(args).into_iter().enumerate();
+    let args = args.map(|(position, value)| (!blanks.contains(&position)).then_some(value));
+    Ok(Goal { time, predicate, args: args.collect() })
 }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::explanation::{Application, Explanation, Reason, Support};
+use super::explanation::{Application, Choice, Explanation, Reason, Support};
 
 /// A deep proof goes on at this indentation, so that its size stays linear.
 const DEEPEST_INDENTATION: usize = 72;
@@ -48,6 +48,7 @@ impl Explanation {
                 pending.push((child, format!("{below}{branch}"), format!("{below}{stem}")));
             }
         }
+        text.extend(self.choice.iter().map(Choice::remark));
         text
     }
 
@@ -139,10 +140,25 @@ impl Explanation {
             }
         });
         let attempts = self.attempts.iter().map(|attempt| json!({ "rule": application(&attempt.rule), "fails_at": attempt.failing.as_ref().map(support) }));
-        format!(
-            "{}\n",
-            json!({ "fact": self.fact, "holds": !self.steps.is_empty(), "steps": steps.collect::<Vec<_>>(), "attempts": attempts.collect::<Vec<_>>() })
-        )
+        let mut object = json!({ "fact": self.fact, "holds": !self.steps.is_empty(), "steps": steps.collect::<Vec<_>>(), "attempts": attempts.collect::<Vec<_>>() });
+        if let Some(choice) = &self.choice {
+            object["other_matches"] = json!(choice.others);
+        }
+        format!("{object}\n")
+    }
+}
+
+impl Choice {
+    fn remark(&self) -> String {
+        let pattern = &self.pattern;
+        match self.others {
+            _ if self.is_no_answer => {
+                format!("\nno answer matches {pattern}: a query's row with a null is none\n")
+            }
+            0 => format!("\nno other fact matches {pattern}\n"),
+            1 => format!("\n1 other fact matches {pattern}\n"),
+            others => format!("\n{others} other facts match {pattern}\n"),
+        }
     }
 }
 
