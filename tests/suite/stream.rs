@@ -21,25 +21,25 @@ fn spawn(folder: &Folder) -> (Child, BufReader<std::process::ChildStdout>) {
 }
 
 #[test]
-fn every_forward_case_gives_the_bytes_of_the_batch_run() {
+fn every_case_with_bounded_look_ahead_gives_the_bytes_of_the_batch_run() {
     let folder = Folder::new();
-    let mut forward = 0;
+    let mut streamed = 0;
     for path in [case_files("core"), case_files("extended")].concat() {
         let program = path.strip_prefix("tests").unwrap().display();
         let report = folder.json(&format!("elarsc check {program} --format json"));
         let command = format!("elarsc stream {program} --horizon {}", report["horizon"]);
-        if report["forward"] == true {
+        if !report["lookahead"].is_null() {
             assert_eq!(
                 folder.output(&command),
                 folder.output(&format!("elarsc {program}")),
                 "{program}"
             );
-            forward += 1;
+            streamed += 1;
         } else {
             folder.fails(&command, 1, &["E0404", "--history"]);
         }
     }
-    assert!(forward > 25);
+    assert!(streamed > 25);
 }
 
 #[test]

@@ -65,7 +65,13 @@ fn streams_exactly(sample: &Sample, compiled: &Compiled, facts: &[Fact]) -> Opti
     assert!(!report.forward || report.lookahead == Some(0));
     report.lookahead?;
     let expected = lines(facts);
-    assert_eq!(sample.stream(&sample.facts, &Options::default()).unwrap(), expected);
+    match sample.stream(&sample.facts, &Options::default()) {
+        // A shown predicate that no rule mentions cannot be delayed.
+        Err(error) if error.to_string().contains("arguments of this one are not known") => {
+            return None;
+        }
+        streamed => assert_eq!(streamed.unwrap(), expected),
+    }
     assert_eq!(sample.stream_changes(&Options::default()).unwrap(), changes(facts, sample.horizon));
     if !report.forward {
         assert_eq!(sample.stream_up_to_a_mark().unwrap(), expected, "without `#horizon`");

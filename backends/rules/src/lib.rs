@@ -8,6 +8,7 @@ mod answers;
 mod backend;
 mod call;
 mod capabilities;
+mod comparison;
 mod differ;
 mod display;
 mod facts;
@@ -33,14 +34,14 @@ pub use answers::{Answers, Change, Changes, Effect};
 pub use backend::{Backend, EmittedFile, Statistics};
 pub use call::Summary;
 pub use capabilities::Capabilities;
+pub use comparison::Comparison;
 pub use differ::Differ;
 pub use display::distinct_names;
 pub use facts::{Batch, Extent, Facts, Lasting, Rows};
 pub use failure::{Failure, Refusal};
 pub use lasting::{Edge, Holding};
 pub use literal::{
-    Aggregate, Atom, Comparison, Expr, Function, Literal, LiteralKind, Operator, Term, Window,
-    WindowKind,
+    Aggregate, Atom, Expr, Function, Literal, LiteralKind, Operator, Term, Window, WindowKind,
 };
 pub use live::{Live, Setup};
 pub use permanence::Permanence;

@@ -1,8 +1,8 @@
 //! The parts of a rule.
 
-use std::cmp::Ordering;
-
-use crate::{Constraint, Linear, Number, Overflow, PredicateId, Span, Time, Value, Var};
+use crate::{
+    Comparison, Constraint, Linear, Number, Overflow, PredicateId, Span, Time, Value, Var,
+};
 
 /// An argument. A variable of sort time stands for its time point as a number.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -141,48 +141,6 @@ impl Expr {
             Expr::Term(term) => term.var().into_iter().collect(),
             Expr::Time(sum) => sum.vars().collect(),
             Expr::Binary(left, _, right) => [left.vars(), right.vars()].concat(),
-        }
-    }
-}
-
-/// `=` and `!=` compare by identity. The others hold only of two numbers or two texts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    /// `=`, which binds a variable that stands alone on one side.
-    Equal,
-    /// `!=`
-    NotEqual,
-    /// `<`
-    Less,
-    /// `<=`
-    LessOrEqual,
-    /// `>`
-    Greater,
-    /// `>=`
-    GreaterOrEqual,
-}
-
-impl Comparison {
-    /// The comparison with its sides swapped.
-    pub fn flipped(self) -> Comparison {
-        match self {
-            Comparison::Less => Comparison::Greater,
-            Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-            Comparison::Greater => Comparison::Less,
-            Comparison::GreaterOrEqual => Comparison::LessOrEqual,
-            symmetric => symmetric,
-        }
-    }
-
-    /// Whether it holds of two comparable things in this order.
-    pub fn accepts(self, order: Ordering) -> bool {
-        match self {
-            Comparison::Equal => order.is_eq(),
-            Comparison::NotEqual => order.is_ne(),
-            Comparison::Less => order.is_lt(),
-            Comparison::LessOrEqual => order.is_le(),
-            Comparison::Greater => order.is_gt(),
-            Comparison::GreaterOrEqual => order.is_ge(),
         }
     }
 }

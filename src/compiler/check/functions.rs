@@ -99,8 +99,13 @@ pub(super) fn with_pattern(
     Ok(Callee::new(format!("{name} {}", Value::from(text.as_str())), make(regex)))
 }
 
-/// The value of an argument without variables, so that a fact stays a fact. `None` if it needs data.
-pub(super) fn constant(expr: &Expr, written: &ast::Expr<'_>) -> Option<Result<Value, Diagnostic>> {
+/// The value of an argument without variables, so that a fact stays a fact. `None` if it is left to
+/// the run: it needs data, or it is a call that merely makes a rule's literal false.
+pub(super) fn constant(
+    expr: &Expr,
+    written: &ast::Expr<'_>,
+    is_fact: bool,
+) -> Option<Result<Value, Diagnostic>> {
     let mut dictionary = Dictionary::default();
     let value = evaluate(expr, &mut dictionary)?.map(|id| dictionary.value(id));
     let error = |message: &str| {
@@ -110,8 +115,17 @@ pub(super) fn constant(expr: &Expr, written: &ast::Expr<'_>) -> Option<Result<Va
     };
     Some(match value {
         _ if is_identifier(written) => Err(error("this looks like a date or an identifier")),
-        value => value.ok_or_else(|| error("this argument has no value")),
+        Some(value) => Ok(value),
+        None if !is_fact && has_call(expr) => return None,
+        None => Err(error("this argument has no value")),
     })
+}
+
+fn has_call(expr: &Expr) -> bool {
+    match expr {
+        Expr::Binary(left, _, right) => has_call(left) || has_call(right),
+        other => matches!(other, Expr::Call(..)),
+    }
 }
 
 fn evaluate(expr: &Expr, dictionary: &mut Dictionary) -> Option<Option<Id>> {

@@ -45,8 +45,9 @@ pub(super) fn check(
         span,
         seed: 0,
     };
+    let is_fact = rule.body.is_empty();
     let mut builder =
-        Builder { checker, scope: &scope, sorts: &sorts, rule: typed, in_braces: false };
+        Builder { checker, scope: &scope, sorts: &sorts, rule: typed, is_fact, in_braces: false };
     builder.rule.head = builder.each(&rule.head, |builder, literal| builder.placed(literal, role));
     let for_head = std::mem::take(&mut builder.rule.body);
     builder.conjunction(&rule.body);
@@ -65,6 +66,7 @@ struct Builder<'a, 's> {
     sorts: &'a Sorts,
     /// Its body is the conjunction that is being built.
     rule: Rule,
+    is_fact: bool,
     in_braces: bool,
 }
 
@@ -288,7 +290,7 @@ impl Builder<'_, '_> {
         if let Expr::Term(term) = expr {
             return Ok(term);
         }
-        if let Some(value) = functions::constant(&expr, term) {
+        if let Some(value) = functions::constant(&expr, term, self.is_fact) {
             return value.map(Term::Value);
         }
         if expr.vars().iter().any(|var| self.rule.existentials.contains(var)) {

@@ -1,6 +1,6 @@
 //! The parts of random programs that `Shape::is_temporal` adds.
 
-use super::{COMPARISONS, Maker, PREDICATES};
+use super::maker::{COMPARISONS, Maker, PREDICATES};
 
 pub(super) const TEXTS: &[&str] = &["ab", "\"12\"", "\"É 2.5\"", "2"];
 const PATTERNS: [&str; 5] = ["\"^a\"", "\"[0-9]+\"", "\"(?i)b$\"", "\"(.) \"", "\"^.$\""];
