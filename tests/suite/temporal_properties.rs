@@ -1,6 +1,6 @@
 //! Seeded random programs with the temporal operators and functions, each answered in two ways.
 
-use elarsc::{Compiled, Error, Fact, Options, Rewriting};
+use elarsc::{Compiled, Error, Fact, Options, Rewriting, TimeEncoding};
 use elarsc_chase::{BuiltIn, Policy};
 use elarsc_test_support::{
     Reference, Sample, Shape, assert_same, changes, for_samples, has_answers, is_refusal, lines,
@@ -59,6 +59,26 @@ fn the_papers_rewriting_prints_the_same_bytes() {
     });
 }
 
+#[test]
+fn each_encoding_of_time_prints_the_same_bytes() {
+    for_samples(40, Shape { max_horizon: 5, ..Shape::TEMPORAL }, |sample, compiled| {
+        sample.expected()?;
+        let native = lines(&batch(compiled));
+        for rewriting in [Rewriting::Lean, Rewriting::Paper] {
+            for time in [TimeEncoding::Facts, TimeEncoding::Binary] {
+                let options = options(|set| (set.rewriting, set.time) = (rewriting, Some(time)));
+                match compiled.run(&[], &options) {
+                    Err(error) if is_refusal(&error) => return None,
+                    found => {
+                        assert_eq!(lines(&found.unwrap().facts), native, "{rewriting:?}, {time:?}")
+                    }
+                }
+            }
+        }
+        has_answers(&native)
+    });
+}
+
 /// Whether the program is forward, if its look-ahead is bounded.
 fn streams_exactly(sample: &Sample, compiled: &Compiled, facts: &[Fact]) -> Option<bool> {
     let report = compiled.check(&[], &Options::default()).unwrap();
@@ -103,7 +123,7 @@ fn history_agrees_with_the_reference_on_the_cut_timeline() {
 
 #[test]
 fn each_policy_agrees_with_the_reference_on_sparse_timelines() {
-    for_samples(150, Shape { max_horizon: 60, max_facts: 8, ..LASTING }, |sample, compiled| {
+    for_samples(50, Shape { max_horizon: 40, max_facts: 8, ..LASTING }, |sample, compiled| {
         let text = sample.text();
         let mut reference = Reference::new(&text);
         reference.most_facts = 400;

@@ -58,7 +58,7 @@ impl Layout {
 
 pub fn encode(problem: &mut Problem, timed: &[PredicateId]) -> Result<Layout, Refusal> {
     let width = Time::BITS - problem.horizon.leading_zeros();
-    let mut is_time = time_columns(&problem.rules, timed);
+    let mut is_time = time_columns(&mut problem.rules, timed);
     let mut known: HashMap<(usize, Vec<Constraint>), PredicateId> = HashMap::new();
     let mut axioms = Vec::new();
     replace_constraints(problem, &mut |problem, group: &Group| {
@@ -116,19 +116,26 @@ pub fn encode(problem: &mut Problem, timed: &[PredicateId]) -> Result<Layout, Re
     Ok(layout)
 }
 
-/// A column is a time if a time variable stands in it, or if it is the last of a timed predicate.
-fn time_columns(rules: &RuleSet, timed: &[PredicateId]) -> Vec<Vec<bool>> {
+/// A column is a time if a time variable stands in it, or if it is the last of a timed predicate. A rule
+/// that was written for rows of any kind may hand a time on in a value's variable, which becomes a time's.
+fn time_columns(rules: &mut RuleSet, timed: &[PredicateId]) -> Vec<Vec<bool>> {
     let mut is_time: Vec<Vec<bool>> =
         rules.predicates.iter().map(|predicate| vec![false; predicate.arity]).collect();
     timed.iter().for_each(|predicate| {
         is_time[predicate.index()].last_mut().into_iter().for_each(|last| *last = true)
     });
-    for rule in &rules.rules {
-        for atom in
-            rule.head.iter().chain(Literal::walk(&rule.body).into_iter().filter_map(Literal::atom))
-        {
-            for (is_time, term) in is_time[atom.predicate.index()].iter_mut().zip(&atom.args) {
-                *is_time |= term.var().is_some_and(|var| rule.sort(var) == Sort::Time);
+    let mut has_spread = true;
+    while std::mem::take(&mut has_spread) {
+        for Rule { head, body, variables, .. } in &mut rules.rules {
+            for atom in head.iter().chain(Literal::walk(body).into_iter().filter_map(Literal::atom))
+            {
+                for (is_time, term) in is_time[atom.predicate.index()].iter_mut().zip(&atom.args) {
+                    let Some(var) = term.var() else { continue };
+                    let sort = &mut variables[var.index()].sort;
+                    if *is_time != (*sort == Sort::Time) {
+                        (*is_time, *sort, has_spread) = (true, Sort::Time, true);
+                    }
+                }
             }
         }
     }
