@@ -134,6 +134,8 @@ fn each_operator_skips_a_quiet_timeline() {
         ("q(X) :- [+N..+M] not early(X) until late(X).", MIDDLE - 2 * N, MIDDLE - N),
         ("q(X) :- [this N] sometime early(X).", 7, N - 1),
         ("q(X) :- [this 400000000000000] always long(X).", 400_000_000_000_000, MIDDLE - 1),
+        ("q(X) :- [this 10] sometime long(X).", 5, MIDDLE - 1),
+        ("q(X) :- [this 10] always long(X).", 10, MIDDLE - 1),
         ("q(X) :- [last 1 by X] sometime long(X).", 5, END),
         ("q(X) :- [last 2 by X] always twice(X).", MIDDLE, END),
         ("q(X) :- every 300000000000000, long(X).", 299_999_999_999_999, 299_999_999_999_999),

@@ -4,9 +4,9 @@ use elarsc_rules::functions::Field;
 use elarsc_rules::{Term, Time, Var, distinct};
 
 use super::draft::{
-    Draft, ahead, at, at_most, before, beyond, dial, equal, not, now, over, plus, row, with,
+    Draft, ahead, at, at_most, before, beyond, dial, equal, holds, not, now, over, plus, row, with,
 };
-use crate::compiler::program::{Atom, NOW, Reading, Window};
+use crate::compiler::program::{Atom, NOW, Reading, Temporal, When, Window};
 
 /// A bound on how far back a period reaches. A day on which the clocks change is longer than others.
 pub(super) fn longest_period(draft: &Draft<'_>, length: Time) -> i128 {
@@ -31,6 +31,32 @@ fn read(draft: &mut Draft<'_>, latch: Atom, atom: &Atom, stamp: Var, reading: &R
 }
 
 pub(super) fn this(draft: &mut Draft<'_>, length: Time, reading: &Reading, atom: &Atom) -> Atom {
+    if matches!(reading, Reading::At(_)) || draft.is_recursive(atom) {
+        return for_the_period(draft, length, reading, atom);
+    }
+    // Only edges are latched, so a fact that holds through many periods costs nothing at their ends.
+    let vars = row(atom);
+    let is_always = matches!(reading, Reading::Always);
+    let (with_it, without_it) = if is_always { (0, -1) } else { (-1, 0) };
+    let body = [
+        holds(at(with_it, atom)),
+        not(at(without_it, atom)),
+        holds(Temporal { when: When::At(ahead(-1)), atom: None }),
+    ];
+    let edge = draft.define("edge", &vars, body);
+    let edge =
+        draft.define("edge", &vars, [now(&edge), dial(Field::StartsPeriod(length), 0, false)]);
+    let has_changed = for_the_period(draft, length, &Reading::Sometime, &edge);
+    if is_always {
+        return draft.define("this", &vars, [now(atom), not(at(0, &has_changed))]);
+    }
+    let result = draft.define("this", &vars, [now(atom)]);
+    draft.derive(&result, [now(&has_changed)]);
+    result
+}
+
+/// A latch that is dropped at the end of each period. It negates nothing.
+fn for_the_period(draft: &mut Draft<'_>, length: Time, reading: &Reading, atom: &Atom) -> Atom {
     let starts = Field::StartsPeriod(length);
     let (columns, stamp) = columns(draft, atom, reading);
     let latch = draft.predicate("this", &columns);
