@@ -27,7 +27,7 @@ static BAR: LazyLock<ProgressBar> = LazyLock::new(|| {
     ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 });
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Console {
     pub style: Style,
     denies_warnings: bool,

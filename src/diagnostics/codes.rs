@@ -43,6 +43,7 @@ pub const LATE: Code = "E0306";
 pub const INPUT_TOO_LARGE: Code = "E0307";
 pub const IMPORT: Code = "E0308";
 pub const TOO_FAR_AHEAD: Code = "E0309";
+pub const CONNECTOR: Code = "E0310";
 
 pub const REFUSED: Code = "E0401";
 pub const ENGINE_MISSING: Code = "E0402";
@@ -103,3 +104,5 @@ pub const MERGED_ROWS: Code = "W0311";
 pub const SKIPPED_LINES: Code = "W0312";
 pub const NO_DATA: Code = "W0313";
 pub const SHORT_HISTORY: Code = "W0314";
+pub const OUT_OF_REACH: Code = "W0315";
+pub const GAP: Code = "W0316";

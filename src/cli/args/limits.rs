@@ -12,7 +12,7 @@ use crate::runtime::Options;
 #[derive(Args)]
 pub struct Limits {
     /// Stop the engine after this long, such as 30s
-    #[arg(long, value_name = "DURATION", value_parser = timeout)]
+    #[arg(long, value_name = "DURATION", value_parser = duration)]
     pub timeout: Option<Duration>,
     /// Stop after deriving this many facts
     #[arg(long, value_name = "N")]
@@ -41,7 +41,7 @@ impl Limits {
     }
 }
 
-fn timeout(text: &str) -> Result<Duration, &'static str> {
+pub(super) fn duration(text: &str) -> Result<Duration, &'static str> {
     let milliseconds = parse_duration(text)
         .or_else(|| parse_duration(&format!("{text}s")))
         .or_else(|| parse_duration(&format!("{text}in")));

@@ -11,6 +11,7 @@ mod limits;
 mod memory;
 mod messages;
 mod run;
+mod service;
 mod stream;
 mod test;
 mod words;
@@ -29,6 +30,7 @@ pub use inputs::{Inputs, split_named};
 use limits::Limits;
 pub use messages::{MessageFormat, Messages};
 pub use run::Run;
+pub use service::{Service, TimeSource};
 pub use stream::Stream;
 pub use test::Test;
 pub use words::{

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::words::one_of;
-use super::{Engine, Format, Inputs, Limits};
+use super::{Engine, Format, Inputs, Limits, Service};
 
 #[derive(Args)]
 pub struct Stream {
@@ -39,4 +39,6 @@ pub struct Stream {
     pub engine: Engine,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub service: Service,
 }

@@ -2,7 +2,7 @@
 
 use elarsc_rules::Time;
 
-use super::source::Line;
+use super::arrival::Line;
 use crate::compiler::program::{Clock, Point};
 use crate::diagnostics::{DataPlace, Diagnostic, codes};
 
@@ -12,7 +12,7 @@ const JUMP_FACTOR: u64 = 10;
 pub struct Jumps {
     /// `--max-jump`.
     limit: Option<Time>,
-    latest: Option<i64>,
+    pub latest: Option<i64>,
     /// How far time moved when it last did.
     step: u64,
     last_jump: Option<Jump>,

@@ -4,13 +4,13 @@ use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use super::source::Line;
+use super::arrival::Line;
 use crate::diagnostics::{Diagnostic, Severity, codes, count};
 
 pub struct Rejects {
     file: Option<(File, PathBuf)>,
     is_strict: bool,
-    late: u64,
+    pub late: u64,
     unreadable: u64,
     too_far_ahead: u64,
 }

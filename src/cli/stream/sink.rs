@@ -1,59 +1,80 @@
-//! Where a stream's answers go.
+//! Turns a stream's answers into lines for its outlet.
 
 use std::io::Write;
 
 use elarsc_rules::{Answers, Failure, Time};
 
+use super::outlet::Outlet;
 use crate::cli::args::Printing;
-use crate::cli::console::output;
-use crate::cli::prompt::{self, Prompt};
 use crate::io::output::{Collector, Counter, Lines, Printer};
 use crate::runtime::stream::Stream;
 
-pub enum Sink {
+pub struct Sink {
+    /// Without a way of printing lines, answers are counted.
+    printing: Option<Printing>,
+    pub outlet: Box<dyn Outlet>,
+    /// Made when the first time point closes, since only then is it known how they are named.
+    receiver: Option<Receiver>,
+}
+
+enum Receiver {
     Lines(Box<Printer>),
     Count(Counter),
 }
 
 impl Sink {
-    /// Without a way of printing lines, answers are counted.
-    pub fn new(printing: Option<Printing>, stream: &Stream) -> Sink {
-        match printing {
-            Some(Printing { format, unit }) => {
-                let lines = Lines::new(stream.shown(), format);
-                Sink::Lines(Box::new(Printer::new(lines, unit, Box::new(Prompt::new(output())))))
-            }
-            None => Sink::Count(Counter::new(stream.shown())),
-        }
+    pub fn new(printing: Option<Printing>, outlet: Box<dyn Outlet>) -> Sink {
+        Sink { printing, outlet, receiver: None }
     }
 
-    pub fn answers(&mut self) -> &mut dyn Answers {
-        match self {
-            Sink::Lines(printer) => &mut **printer,
-            Sink::Count(counter) => counter,
+    #[inline]
+    fn receiver(&mut self, stream: &Stream) -> &mut Receiver {
+        self.receiver.get_or_insert_with(|| match self.printing {
+            Some(Printing { format, unit }) => {
+                let lines = Lines::new(stream.shown(), format);
+                Receiver::Lines(Box::new(Printer::new(lines, unit, self.outlet.writer())))
+            }
+            None => Receiver::Count(Counter::new(stream.shown())),
+        })
+    }
+
+    #[inline]
+    pub fn answers(&mut self, stream: &Stream) -> &mut dyn Answers {
+        match self.receiver(stream) {
+            Receiver::Lines(printer) => &mut **printer,
+            Receiver::Count(counter) => counter,
         }
     }
 
     /// Prints all about the time points before `end`.
     #[inline]
     pub fn reach(&mut self, end: Time) -> Result<(), Failure> {
-        let Sink::Lines(printer) = self else { return Ok(()) };
+        let Some(Receiver::Lines(printer)) = &mut self.receiver else { return Ok(()) };
         printer.reach(end)?;
         let paper = printer.paper();
         if paper.text.is_empty() { Ok(()) } else { paper.flush().map_err(Failure::Output) }
     }
 
-    pub fn finish(self, end: Time) -> Result<(), Failure> {
-        match self {
-            Sink::Lines(mut printer) => {
+    /// Returns when all about the time points that were reached is durable, or delivered.
+    pub fn settle(&mut self) -> Result<(), Failure> {
+        self.outlet.settle().map_err(Failure::Output)
+    }
+
+    /// Prints what only the end of the stream shows, and settles.
+    pub fn finish(&mut self, stream: &Stream) -> Result<(), Failure> {
+        let end = stream.answered();
+        match self.receiver(stream) {
+            Receiver::Lines(printer) => {
                 printer.close(end)?;
-                printer.paper().flush().and_then(|()| prompt::finish())
+                printer.paper().flush()
             }
-            Sink::Count(mut counter) => {
+            Receiver::Count(counter) => {
                 counter.close(end)?;
-                output().write_all(counter.to_string().as_bytes())
+                let counts = counter.to_string();
+                self.outlet.writer().write_all(counts.as_bytes())
             }
         }
-        .map_err(Failure::Output)
+        .map_err(Failure::Output)?;
+        self.settle()
     }
 }

@@ -1,83 +1,183 @@
 //! A source that is read as time passes.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::time::Instant;
 
+use elarsc_connectors::{Cursor, Flaw, Host, Inlet, Message, Poll};
 use elarsc_rules::Dictionary;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::arrival::{Arrival, Held, Line, Quote};
+use super::host::failed;
+use super::plan::name_of;
+use super::position::{Position, SavedLine};
 use crate::cli::live::LiveInput;
-use crate::compiler::program::{Clock, Point};
-use crate::diagnostics::{DataPlace, Diagnostic};
-use crate::io::input::{Feed, Habits, Lines, Pace, Reader, Record, Schema, place_in};
+use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::{Feed, Habits, Lines, Pace, Reader, Schema};
 
 pub struct Source {
+    /// What a checkpoint knows it by.
+    pub name: String,
     pub reader: Reader,
     /// What the reader's present line says.
     pub present: Arrival,
     /// The present line is yet to be taken.
     pub is_waiting: bool,
-    /// An earlier line that was too far ahead to be believed by itself.
     pub held: Option<Box<Held>>,
+    /// It cannot go on where it was, so after a restart it may bring what has been taken before.
+    pub is_replayed: bool,
+    pub has_ended: bool,
+    /// When it was first found to have nothing, if it still has nothing.
+    pub quiet_since: Option<Instant>,
+    /// When the present line arrived, in milliseconds since 1970, unless that was just now.
+    pub arrived: Option<i64>,
+    /// Without one, the reader gets its own lines, and waits for them.
+    pub inlet: Option<Box<dyn Inlet>>,
+    /// Of a file whose position is to be saved.
+    progress: Option<Progress>,
+    /// The present line, if it came from a checkpoint and not from the reader.
+    restored: Option<Quote>,
 }
 
-#[derive(Default)]
-pub struct Arrival {
-    pub record: Record,
-    /// The values of `record`. It may wait while time points are answered, and the stream's own
-    /// dictionary would forget them.
-    pub dictionary: Dictionary,
-    /// Its line has been rejected, and only its time is left.
-    pub is_rejected: bool,
+/// How far a file has been read. Checkpoints store this.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+struct Progress {
+    records: u64,
+    /// Of their lines, to tell another file of the same name.
+    hash: u64,
 }
 
-pub struct Held {
-    pub arrival: Arrival,
-    /// The line after it has borne it out, so it is the next to be taken.
-    pub is_confirmed: bool,
-    number: u64,
-    bytes: Vec<u8>,
-}
-
-/// A line of a source.
-#[derive(Clone, Copy)]
-pub struct Line<'a> {
-    pub file: &'a str,
-    pub number: u64,
-    pub bytes: &'a [u8],
-}
-
-impl Line<'_> {
-    pub fn place(self) -> DataPlace {
-        place_in(self.file, self.number, self.bytes, 0..self.bytes.len())
-    }
+/// What a source has to give.
+pub enum Supply {
+    Line,
+    /// Nothing yet, but a backlog may be on its way.
+    Behind,
+    Quiet,
+    Partition(u32, Box<dyn Inlet>),
+    Ended,
 }
 
 impl Source {
+    fn new(name: String, reader: Reader) -> Source {
+        Source {
+            name,
+            reader,
+            present: Arrival::default(),
+            is_waiting: false,
+            held: None,
+            is_replayed: false,
+            has_ended: false,
+            quiet_since: None,
+            arrived: None,
+            inlet: None,
+            progress: None,
+            restored: None,
+        }
+    }
+
+    /// A file or a pipe. A file goes on after a cursor, if it still begins with the same lines.
     pub fn open(
         feed: &Feed,
         mut habits: Habits,
         schema: &mut Schema,
-        interrupt: &Arc<AtomicBool>,
+        cursor: &Cursor,
+        host: &Host,
     ) -> Result<Source, Diagnostic> {
+        let is_file = feed.data.can_be_reopened();
         let open = |schema: &Schema, habits: Habits| {
-            let (bytes, pace) = match feed.data.can_be_reopened() {
+            let (bytes, pace) = match is_file {
                 true => (feed.data.open()?, Pace::Stored),
-                false => (
-                    Box::new(LiveInput::new(feed.data.open()?, interrupt.clone())) as _,
-                    Pace::Live,
-                ),
+                false => {
+                    let live = LiveInput::new(feed.data.open()?, host.interrupt.clone());
+                    (Box::new(live) as _, Pace::Live)
+                }
             };
             let lines = Lines::open(feed.data.name(), bytes)?;
-            let reader = Reader::new(feed, lines, schema, habits, pace);
-            Ok(Source { reader, present: Arrival::default(), is_waiting: false, held: None })
+            let source = Source::new(name_of(feed), Reader::new(feed, lines, schema, habits, pace));
+            let progress = (is_file && host.is_durable).then(Progress::default);
+            Ok(Source { progress, is_replayed: !is_file, ..source })
         };
-        // A file is read through once beforehand, since a late row can show how an early one is meant.
-        if feed.data.can_be_reopened() {
-            let mut survey: Source = open(schema, habits)?;
-            while survey.read(schema).unwrap_or_else(|_| survey.reader.can_go_on()) {}
-            habits = survey.reader.table.map_or(habits, |table| table.habits());
+        if !is_file {
+            return open(schema, habits);
         }
-        open(schema, habits)
+        // A file is read through once beforehand, since a late row can show how an early one is meant.
+        let saved = Progress::deserialize(cursor).ok();
+        let mut survey: Source = open(schema, habits)?;
+        let mut is_the_same = false;
+        while survey.read(schema).unwrap_or_else(|_| survey.reader.can_go_on()) {
+            is_the_same |= survey.progress == saved;
+        }
+        habits = survey.reader.table.map_or(habits, |table| table.habits());
+        let mut source: Source = open(schema, habits)?;
+        while is_the_same
+            && source.progress != saved
+            && source.read(schema).unwrap_or_else(|_| source.reader.can_go_on())
+        {
+            // They were given when these rows were first read.
+            drop(source.reader.table.as_mut().map(|table| table.warnings()));
+        }
+        Ok(source)
+    }
+
+    /// Whether a cursor is that of a file that is read to its end.
+    pub fn is_progress(cursor: &Cursor) -> bool {
+        Progress::deserialize(cursor).is_ok()
+    }
+
+    /// `suffix` tells the partitions of a feed apart.
+    pub fn of_inlet(
+        feed: &Feed,
+        suffix: &str,
+        inlet: Box<dyn Inlet>,
+        habits: Habits,
+        schema: &Schema,
+    ) -> Source {
+        let lines = Lines::to_be_fed(feed.data.name() + suffix);
+        let reader = Reader::new(feed, lines, schema, habits, Pace::Live);
+        let source = Source::new(name_of(feed) + suffix, reader);
+        Source { inlet: Some(inlet), is_replayed: feed.data.is_standard_input(), ..source }
+    }
+
+    /// Gets the next line ready to be read, or says why there is none. A flawed line is not to be read.
+    #[inline]
+    pub fn fetch(&mut self) -> Result<(Supply, Option<Flaw>), Diagnostic> {
+        self.restored = None;
+        let Some(inlet) = &mut self.inlet else { return Ok((Supply::Line, None)) };
+        let Message { number, bytes, envelope, arrived, flaw } = match inlet
+            .poll()
+            .map_err(failed)?
+        {
+            Poll::Message(message) => message,
+            Poll::Behind => return Ok((Supply::Behind, None)),
+            Poll::Quiet => return Ok((Supply::Quiet, None)),
+            Poll::Partition(number, inlet) => return Ok((Supply::Partition(number, inlet), None)),
+            // The reader finds no new line, which is the end to it as well.
+            Poll::Ended => return Ok((Supply::Line, None)),
+        };
+        self.reader.lines.feed(number, bytes);
+        if let Some(columns) = self.reader.table.as_mut().and_then(|table| table.envelope()) {
+            envelope.topic.unwrap_or_default().clone_into(&mut columns.topic);
+            envelope.key.unwrap_or_default().clone_into(&mut columns.key);
+            columns.timestamp = envelope.timestamp;
+        }
+        (self.arrived, self.quiet_since) = (arrived, None);
+        Ok((Supply::Line, flaw))
+    }
+
+    /// Passes over a flawed line, and returns the error for it.
+    pub fn refuse(&mut self, flaw: Flaw) -> Diagnostic {
+        let lines = &mut self.reader.lines;
+        // A line that was fed is there, so moving to it cannot fail.
+        let _ = lines.advance();
+        match flaw {
+            Flaw::TooLong => lines.too_long("this line"),
+            Flaw::Unfinished => Diagnostic::new(
+                codes::BAD_FACT,
+                "the file was replaced before this line had an end",
+            )
+            .label(self.line(None).place(), "this may be only a part of it")
+            .help("let the writer end each line, and rotate between lines"),
+        }
     }
 
     /// Reads the next record, if there is one.
@@ -89,24 +189,29 @@ impl Source {
         }
         let outcome = self.reader.read(schema, dictionary, record);
         *is_rejected = outcome.is_err();
+        if let Some(progress) = self.progress.as_mut().filter(|_| !matches!(outcome, Ok(false))) {
+            progress.records += 1;
+            progress.hash = xxh3_64_with_seed(self.reader.lines.line(), progress.hash);
+        }
         outcome
     }
 
-    /// The reader's present line, or else one that was held.
+    /// The present line, or else one that was held.
     #[inline]
     pub fn line<'a>(&'a self, held: Option<&'a Held>) -> Line<'a> {
         let lines = &self.reader.lines;
+        let quote = held.map(|held| &held.quote).or(self.restored.as_ref());
         let (number, bytes) =
-            held.map_or((lines.number(), lines.line()), |held| (held.number, &held.bytes));
+            quote.map_or((lines.number(), lines.line()), |quote| (quote.number, &quote.bytes));
         Line { file: &lines.name, number, bytes }
     }
 
     /// Puts the present line aside, to see what comes after it.
     pub fn hold(&mut self) {
         let Line { number, bytes, .. } = self.line(None);
-        let bytes = bytes.to_vec();
+        let quote = Quote { number, bytes: bytes.to_vec() };
         let arrival = std::mem::take(&mut self.present);
-        self.held = Some(Box::new(Held { arrival, is_confirmed: false, number, bytes }));
+        self.held = Some(Box::new(Held { arrival, is_confirmed: false, quote }));
         self.is_waiting = false;
     }
 
@@ -118,15 +223,42 @@ impl Source {
             .filter(|held| held.is_confirmed)
             .map_or(&self.present, |held| &held.arrival)
     }
-}
 
-impl Arrival {
-    /// The times that it names, as numbers that order both timestamps and time points.
-    #[inline]
-    pub fn positions(&self, clock: Clock) -> impl Iterator<Item = i64> {
-        self.record.entries().filter_map(move |entry| match entry.point? {
-            Point::Index(time) => Some(clock.origin.unwrap_or(0) + time as i64),
-            Point::Tick(tick) => Some(tick),
-        })
+    pub(super) fn position(&mut self, schema: &Schema) -> Position {
+        let has_memory = self.inlet.is_some() && !self.is_replayed;
+        let progress = serde_json::json!(self.progress);
+        Position {
+            cursor: self.inlet.as_mut().map_or(progress, |inlet| inlet.cursor()),
+            table: self.reader.table.as_ref().filter(|_| has_memory).map(|table| table.memory()),
+            waiting: self.is_waiting.then(|| SavedLine::of(&self.present, self.line(None), schema)),
+            held: self.held.as_deref().map(|held| {
+                (SavedLine::of(&held.arrival, self.line(Some(held)), schema), held.is_confirmed)
+            }),
+        }
+    }
+
+    /// Takes all of a position but its cursor, which it was opened with.
+    pub(super) fn restore(
+        &mut self,
+        saved: Position,
+        schema: &mut Schema,
+    ) -> Result<(), Diagnostic> {
+        if let Some((table, memory)) = self.reader.table.as_mut().zip(saved.table) {
+            table.recall(memory);
+        }
+        let mut restore = |line: SavedLine| {
+            line.restore(schema).ok_or_else(|| {
+                let message = format!("a saved line of {} does not fit the program", self.name);
+                Diagnostic::new(codes::CONNECTOR, message)
+            })
+        };
+        if let Some((line, is_confirmed)) = saved.held {
+            let (arrival, quote) = restore(line)?;
+            self.held = Some(Box::new(Held { arrival, is_confirmed, quote }));
+        }
+        if let Some((arrival, quote)) = saved.waiting.map(restore).transpose()? {
+            (self.present, self.restored, self.is_waiting) = (arrival, Some(quote), true);
+        }
+        Ok(())
     }
 }

@@ -27,6 +27,8 @@ pub(crate) struct Lines {
     /// The rest of a line that was too long is still to be passed over.
     is_skipping: bool,
     is_finished: bool,
+    /// If its lines are [fed](Lines::feed) to it, whether one is yet to be moved to.
+    fed: Option<bool>,
 }
 
 impl Lines {
@@ -48,7 +50,33 @@ impl Lines {
             is_after_cr: false,
             is_skipping: false,
             is_finished: false,
+            fed: None,
         }
+    }
+
+    /// For lines that someone else has split, and hands over one at a time.
+    pub fn to_be_fed(name: String) -> Lines {
+        Lines { is_finished: true, fed: Some(false), ..Lines::plain(name, Box::new(io::empty())) }
+    }
+
+    /// Makes this the next line, whatever it holds.
+    #[inline]
+    pub fn feed(&mut self, number: u64, line: &[u8]) {
+        self.buffer.clear();
+        self.buffer.extend_from_slice(line);
+        (self.line, self.number, self.fed) = (0..line.len(), number, Some(true));
+    }
+
+    pub(super) fn is_fed(&self) -> bool {
+        self.fed.is_some()
+    }
+
+    /// Whether [`Lines::advance`] can do without reading.
+    #[inline]
+    pub(super) fn has_line(&self) -> bool {
+        let unread = &self.buffer[self.unread.clone()];
+        let rest = unread.strip_prefix(b"\n").filter(|_| self.is_after_cr).unwrap_or(unread);
+        !self.is_skipping && memchr::memchr2(b'\n', b'\r', rest).is_some()
     }
 
     /// The present line, without its end. Of one that is too long, its start.
@@ -63,7 +91,7 @@ impl Lines {
 
     /// Whether nothing more can be read. After an error, this tells if it was the source that failed.
     pub fn is_finished(&self) -> bool {
-        self.is_finished
+        self.is_finished && !self.is_fed()
     }
 
     /// Moves to the next line, if there is one.
@@ -93,6 +121,9 @@ impl Lines {
                 if is_new {
                     return Err(self.too_long("this line"));
                 }
+            }
+            if let Some(is_new) = &mut self.fed {
+                return Ok(std::mem::take(is_new));
             }
             if !self.fill()? {
                 return Ok(!self.unread.is_empty() && self.take_line(self.unread.end, 0));
@@ -206,7 +237,7 @@ impl Lines {
         unreadable(Path::new(&self.name), error)
     }
 
-    fn too_long(&self, what: &str) -> Diagnostic {
+    pub fn too_long(&self, what: &str) -> Diagnostic {
         self.if_binary().unwrap_or_else(|| {
             Diagnostic::new(
                 codes::INPUT_TOO_LARGE,

@@ -77,6 +77,20 @@ impl Record {
         self.heads.iter_mut().for_each(|head| (head.extent, head.predicate) = (None, None));
     }
 
+    /// Gives its facts that have no time this one.
+    pub fn stamp(&mut self, point: Point) {
+        let facts = self.heads.iter_mut().filter(|head| head.predicate.is_some());
+        facts.for_each(|head| head.point = head.point.or(Some(point)));
+    }
+
+    /// Takes its first entries away, as a record of their own.
+    pub fn split_off_front(&mut self, entries: usize) -> Record {
+        let heads: Vec<Head> = self.heads.drain(..entries).collect();
+        let end = heads.last().map_or(0, |head| head.end);
+        self.heads.iter_mut().for_each(|head| head.end -= end);
+        Record { heads, ids: self.ids.drain(..end).collect() }
+    }
+
     #[inline]
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let mut start = 0;

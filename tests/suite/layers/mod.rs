@@ -114,6 +114,7 @@ fn the_compiler_uses_no_file_clock_or_thread() {
 fn no_files_import_each_other_in_a_circle() {
     let others = [
         "src/lib.rs",
+        "connectors/src/lib.rs",
         "grammar/src/lib.rs",
         "benches/workloads/main.rs",
         "tests/engines/main.rs",

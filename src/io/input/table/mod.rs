@@ -8,12 +8,14 @@ mod evidence;
 mod framed;
 mod json;
 mod log;
+mod memory;
 mod merges;
 mod mismatch;
 mod notes;
 mod numbers;
 mod outliers;
 mod rdf;
+mod resume;
 mod row;
 mod spelling;
 mod survey;
@@ -24,6 +26,7 @@ mod values;
 
 use elarsc_rules::Dictionary;
 
+pub(crate) use memory::Memory;
 pub(crate) use spelling::quoted;
 pub(crate) use survey::{Draft, sample};
 
@@ -168,6 +171,7 @@ impl Table {
                 delimited.take_blank();
                 return Ok(true);
             }
+            Layout::Json(picker) if picker.envelope.is_some() => picker.pick(&row)?,
             _ if is_blank => return Ok(true),
             Layout::Delimited(delimited) => {
                 match delimited.take(&row, &|cells| weigh(targets, cells), notes)? {
@@ -267,6 +271,11 @@ impl Table {
             lines.if_binary().map_or(Ok(()), Err)?;
         }
         self.change_layout();
+        if lines.is_fed() && matches!(self.layout, Layout::Rdf(_)) {
+            self.layout = Layout::Delimited(Box::new(Delimited::new(Vec::new())));
+            let message = format!("{} is RDF, which cannot be read a line at a time", lines.name);
+            return Err(Diagnostic::new(codes::FILE, message).help("pass it as `--data PRED=FILE`"));
+        }
         Ok(())
     }
 

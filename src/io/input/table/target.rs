@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use elarsc_rules::{Dictionary, Extent, Id, PredicateId};
 
 use super::evidence::Evidence;
+use super::memory::TargetMemory;
 use super::merges::Merges;
 use super::notes::Notes;
 use super::outliers::Outliers;
@@ -133,6 +134,35 @@ impl Target {
                 evidence.failed_numbers += usize::from(!is_number);
             }
         }
+    }
+
+    pub fn memory(&self) -> TargetMemory {
+        let mut memory = TargetMemory { rows: self.rows, units: Vec::new(), times: Vec::new() };
+        for argument in &self.arguments {
+            match argument {
+                Argument::Value(_, values) => memory.units.push(values.unit.clone()),
+                Argument::Time(_, times) => memory.times.push(times.memory()),
+                Argument::Row => {}
+            }
+        }
+        memory.times.extend(self.times.iter().map(|(_, times)| times.memory()));
+        memory
+    }
+
+    pub fn recall(&mut self, memory: TargetMemory) {
+        self.rows = memory.rows;
+        let mut units = memory.units.into_iter();
+        let in_arguments = self.arguments.iter_mut().filter_map(|argument| match argument {
+            Argument::Value(_, values) => {
+                values.unit = units.next().flatten();
+                None
+            }
+            Argument::Time(_, times) => Some(&mut **times),
+            Argument::Row => None,
+        });
+        let all = in_arguments.chain(self.times.iter_mut().map(|(_, times)| times));
+        let mut saved = memory.times.into_iter();
+        all.for_each(|times| saved.next().into_iter().for_each(|saved| times.recall(saved)));
     }
 
     pub fn learn_units(&mut self, cells: &[Cell<'_>]) {

@@ -5,6 +5,7 @@ use jiff::Timestamp;
 use jiff::civil::{DateTime, Time};
 use jiff::tz::{Offset, TimeZone};
 
+use super::memory::TimeMemory;
 use super::notes::{Notes, Suspicion};
 use super::row::{Cell, Form, Row};
 use super::{numbers, spelling};
@@ -67,6 +68,14 @@ impl Times {
         if self.header_zone.is_empty() {
             self.header_zone = time::zone_in_title(unit);
         }
+    }
+
+    pub fn memory(&self) -> TimeMemory {
+        TimeMemory { zone: self.header_zone.clone(), clock: self.clock }
+    }
+
+    pub fn recall(&mut self, memory: TimeMemory) {
+        (self.header_zone, self.clock) = (memory.zone, memory.clock);
     }
 
     pub fn was_midnight(&self) -> bool {

@@ -14,7 +14,7 @@ use crate::io::input::{Decimal, Habits};
 pub(super) struct Values {
     pub column: Column,
     /// That of the first number, and its line. It is empty for a number without one.
-    unit: Option<(String, u64)>,
+    pub unit: Option<(String, u64)>,
     /// A cell has been a number, or has looked like one and stayed text.
     has_had_digits: bool,
     only_text: Suspicion,

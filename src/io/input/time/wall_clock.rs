@@ -2,8 +2,10 @@
 
 use jiff::SignedDuration;
 use jiff::civil::DateTime;
+use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, Default)]
+/// Checkpoints store it, so its fields keep their names.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct WallClock {
     latest: Option<DateTime>,
     /// From the time before the latest to the latest.
@@ -16,7 +18,7 @@ pub struct WallClock {
 }
 
 /// Which of two instants a repeated local time is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Pass {
     First,
     Second,

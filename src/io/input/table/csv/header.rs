@@ -4,6 +4,7 @@ use crate::compiler::program::Title;
 use crate::diagnostics::{Diagnostic, codes, count};
 use crate::io::input::table::cells::{BLANKS, DELIMITERS, split};
 use crate::io::input::table::evidence::{Evidence, Judge};
+use crate::io::input::table::memory::HeaderMemory;
 use crate::io::input::table::row::{Cell, Form, Row, is_same_name};
 
 #[derive(Clone)]
@@ -24,21 +25,26 @@ impl Header {
     pub fn new(line: &str, delimiter: char, wanted: &[Title]) -> Header {
         let cells = split(line, Some(delimiter));
         let names: Vec<String> = cells.iter().map(|cell| heading(cell).to_owned()).collect();
-        let positions = |is_it: &dyn Fn(&str) -> bool| {
-            (0..names.len()).filter(|&position| is_it(&names[position])).collect::<Vec<usize>>()
-        };
-        let matches = wanted.iter().map(|title| match positions(&|name| name == title.name) {
-            exact if exact.is_empty() => positions(&|name| is_same_name(name, &title.name)),
-            exact => exact,
-        });
         Header {
             delimiter: (names.len() > 1).then_some(delimiter),
-            matches: matches.collect(),
+            matches: matches_by_name(&names, wanted),
             names,
             is_absent: false,
             is_quoted: cells[0].form == Form::Quoted,
             has_row_names: false,
         }
+    }
+
+    pub fn memory(&self) -> HeaderMemory {
+        let Header { delimiter, is_absent, is_quoted, has_row_names, .. } = *self;
+        HeaderMemory { delimiter, names: self.names.clone(), is_absent, is_quoted, has_row_names }
+    }
+
+    pub fn recall(memory: HeaderMemory, wanted: &[Title]) -> Header {
+        let HeaderMemory { delimiter, names, is_absent, is_quoted, has_row_names } = memory;
+        let matches =
+            if is_absent { matches_by_number(wanted) } else { matches_by_name(&names, wanted) };
+        Header { delimiter, names, matches, is_absent, is_quoted, has_row_names }
     }
 
     /// The line as a header, with the delimiter that finds the most columns.
@@ -63,10 +69,7 @@ impl Header {
         Header {
             delimiter,
             names: (1..=split(line, delimiter).len()).map(|number| number.to_string()).collect(),
-            matches: wanted
-                .iter()
-                .map(|title| title.position.map(|number| number - 1).into_iter().collect())
-                .collect(),
+            matches: matches_by_number(wanted),
             is_absent: true,
             is_quoted: false,
             has_row_names: false,
@@ -157,6 +160,21 @@ impl Header {
             "give each row a cell for each column, and quote cells that hold the delimiter; `matching \"REGEX\"` in `#input` reads lines of any shape",
         ))
     }
+}
+
+fn matches_by_name(names: &[String], wanted: &[Title]) -> Vec<Vec<usize>> {
+    let positions = |is_it: &dyn Fn(&str) -> bool| {
+        (0..names.len()).filter(|&position| is_it(&names[position])).collect::<Vec<usize>>()
+    };
+    let matches = wanted.iter().map(|title| match positions(&|name| name == title.name) {
+        exact if exact.is_empty() => positions(&|name| is_same_name(name, &title.name)),
+        exact => exact,
+    });
+    matches.collect()
+}
+
+fn matches_by_number(wanted: &[Title]) -> Vec<Vec<usize>> {
+    wanted.iter().map(|title| Vec::from_iter(title.position.map(|number| number - 1))).collect()
 }
 
 /// Files that were joined bring their byte-order marks along.

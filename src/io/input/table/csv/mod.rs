@@ -12,6 +12,7 @@ pub(super) use search::Mismatch;
 
 use super::cells::{BLANKS, is_open, split};
 use super::evidence::Judge;
+use super::memory::CsvMemory;
 use super::notes::Notes;
 use super::row::{Cell, Row};
 use super::spelling;
@@ -79,6 +80,27 @@ impl Delimited {
 
     pub fn has_header(&self) -> bool {
         self.header.is_some()
+    }
+
+    pub fn memory(&self) -> CsvMemory {
+        CsvMemory {
+            header: self.header.as_ref().map(Header::memory),
+            proposals: self.proposals.0.iter().map(Header::memory).collect(),
+            titles: if self.has_header() { &self.titles } else { &self.search.lines }.clone(),
+            was_proposed: self.was_proposed,
+            is_after_break: self.is_after_break,
+            unit_rows: self.unit_rows,
+        }
+    }
+
+    pub fn recall(&mut self, memory: CsvMemory) {
+        let header = |saved| Header::recall(saved, &self.wanted);
+        self.header = memory.header.map(header);
+        self.proposals.0 = memory.proposals.into_iter().map(header).collect();
+        *if self.has_header() { &mut self.titles } else { &mut self.search.lines } = memory.titles;
+        self.was_proposed = memory.was_proposed;
+        self.is_after_break = memory.is_after_break;
+        self.unit_rows = memory.unit_rows;
     }
 
     fn is_numbered(&self) -> bool {

@@ -2,25 +2,17 @@
 
 use std::ops::Range;
 
+use serde::de::IgnoredAny;
+
+use super::envelope::{Envelope, TOPIC, VALUE};
 use super::parts::{Step, cell_at, for_each_part, mended, range_in, split_topic};
 use super::walk::{Guide, Interest, walk};
 use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::table::memory::Fit;
 use crate::io::input::table::row::{Cell, Form, Row, is_same_name};
-
-/// The column of the text before a line's `{`.
-pub const TOPIC: &str = "topic";
 
 /// How far a path may reach into an object.
 const MAX_DEPTH: usize = 64;
-
-/// How well a value's place fits a column's name. The best counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    SimilarPath,
-    SimilarKey,
-    ExactPath,
-    ExactKey,
-}
 
 /// A column whose name has been followed this far.
 #[derive(Clone, Copy)]
@@ -30,10 +22,10 @@ struct Trail {
     is_exact: bool,
 }
 
-pub struct Picker {
+pub(in crate::io::input::table) struct Picker {
     names: Vec<String>,
     /// For each column, the best fit in any row so far.
-    best: Vec<Option<Fit>>,
+    pub best: Vec<Option<Fit>>,
     /// For each column, the best fit in this row.
     found: Vec<Option<(Fit, Range<usize>)>>,
     /// The trails into each value that is being read, outermost first.
@@ -42,6 +34,8 @@ pub struct Picker {
     levels: Vec<usize>,
     /// The address of the text that is being read.
     address: usize,
+    /// That of the present row, if rows are a broker's messages.
+    pub envelope: Option<Envelope>,
     /// The first object, and its line.
     pub first: Option<(String, u64)>,
 }
@@ -54,6 +48,7 @@ impl Picker {
             trails: Vec::new(),
             levels: Vec::new(),
             address: 0,
+            envelope: None,
             first: None,
             names,
         }
@@ -67,6 +62,9 @@ impl Picker {
     #[inline]
     pub fn pick<'a>(&mut self, row: &Row<'a>) -> Result<Vec<Cell<'a>>, Diagnostic> {
         let text = row.text;
+        if self.envelope.is_some() && !text.trim_start().starts_with('{') {
+            return self.pick_bare(row);
+        }
         let (topic, json) = split_topic(text);
         if !json.starts_with('{') {
             return Err(not_an_object(row, 0..text.len(), "expected `{`"));
@@ -89,6 +87,12 @@ impl Picker {
                 });
                 continue;
             }
+            let enclosed = self.envelope.as_ref().map(|it| it.cell(name, found.is_some(), row));
+            if let Some(cell) = enclosed.transpose()?.flatten() {
+                self.best[column] = self.best[column].max(Some(Fit::SimilarPath));
+                cells.push(cell);
+                continue;
+            }
             let Some((fit, range)) = found else {
                 cells.push(Cell::absent(0..text.len()));
                 continue;
@@ -97,6 +101,24 @@ impl Picker {
             cells.push(
                 cell_at(text, range).map_err(|(range, label)| no_value(row, name, range, label))?,
             );
+        }
+        Ok(cells)
+    }
+
+    /// The cells of a message that is only a value.
+    fn pick_bare<'a>(&mut self, row: &Row<'a>) -> Result<Vec<Cell<'a>>, Diagnostic> {
+        let value = row.text.trim();
+        let range = range_in(row.text, value);
+        let mut cells = Vec::with_capacity(self.names.len());
+        for (name, best) in self.names.iter().zip(&mut self.best) {
+            let enclosed = self.envelope.as_ref().map(|it| it.cell(name, false, row));
+            cells.push(match enclosed.transpose()?.flatten() {
+                Some(cell) => cell,
+                None if name.eq_ignore_ascii_case(VALUE) => bare_cell(value, range.clone()),
+                None if value.is_empty() => Cell::absent(range.clone()),
+                None => return Err(no_column(row, name)),
+            });
+            *best = (*best).max(Some(Fit::SimilarPath));
         }
         Ok(cells)
     }
@@ -189,6 +211,25 @@ impl Guide for Picker {
     fn leave(&mut self) {
         self.trails.truncate(self.levels.pop().unwrap_or(0));
     }
+}
+
+/// What JSON can read is read as JSON, so `1.234` has a decimal point.
+fn bare_cell(value: &str, range: Range<usize>) -> Cell<'_> {
+    let is_number = |first: char| first == '-' || first.is_ascii_digit();
+    if value.starts_with('"')
+        && let Ok(text) = serde_json::from_str::<String>(value)
+    {
+        return Cell { text: text.into(), range, form: Form::String };
+    }
+    let is_json = value.starts_with(is_number) && serde_json::from_str::<IgnoredAny>(value).is_ok();
+    Cell { text: value.into(), range, form: if is_json { Form::Number } else { Form::Bare } }
+}
+
+#[cold]
+fn no_column(row: &Row<'_>, name: &str) -> Diagnostic {
+    Diagnostic::new(codes::BAD_FACT, format!("this message is no JSON object, and has no `{name}`"))
+        .label(row.whole(), "a bare value")
+        .help(format!("a bare value is the column `{VALUE}`"))
 }
 
 fn not_an_object(row: &Row<'_>, range: Range<usize>, label: &str) -> Diagnostic {

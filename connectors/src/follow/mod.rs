@@ -1,0 +1,188 @@
+//! A file that grows, and is rotated or truncated now and then.
+
+mod encoding;
+mod mark;
+mod rotation;
+mod tail;
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use crate::fault::{Fault, Notice};
+use crate::host::Host;
+use crate::inlet::{Cursor, Flaw, Inlet, Message, Poll};
+use mark::Mark;
+use rotation::Family;
+use tail::{Growth, Tail};
+
+/// A file that had nothing new is left alone for this long, however often it is polled.
+const REST: Duration = Duration::from_millis(20);
+/// The same, if the whole folder had to be listed.
+const LONG_REST: Duration = Duration::from_millis(200);
+
+struct Follower {
+    path: PathBuf,
+    host: Host,
+    /// `None` until there is a file.
+    tail: Option<Tail>,
+    /// The file that comes next, once the present one's unfinished line has been given.
+    successor: Option<Tail>,
+    rests_until: Option<Instant>,
+    has_missed_file: bool,
+}
+
+/// What the next poll gives.
+enum Step {
+    Line,
+    Unfinished,
+    /// A blank line between two files, after which a table may have another header.
+    Break,
+    Nothing,
+}
+
+/// Reads a file from its start, or from a cursor, which may by now lie in a rotated file.
+pub fn follow(path: &Path, saved: Option<Cursor>, host: &Host) -> Result<Box<dyn Inlet>, Fault> {
+    let mark: Option<Mark> = serde_json::from_value(saved.unwrap_or_default())
+        .map_err(|error| unreadable(path, &error.into()))?;
+    let mut follower = Follower {
+        path: path.to_owned(),
+        host: host.clone(),
+        tail: None,
+        successor: None,
+        rests_until: None,
+        has_missed_file: false,
+    };
+    match mark {
+        Some(mark) => until_settled(|| follower.resume(&mark)),
+        None => follower.begin(),
+    }
+    .map_err(|error| unreadable(path, &error))?;
+    Ok(Box::new(follower))
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Fault {
+    let message = format!("{} cannot be followed: {error}", path.display());
+    Fault::new(message, "`--follow` reads a text file, in a folder that it may list")
+}
+
+/// Tries again while files are renamed under it.
+fn until_settled<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match attempt() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+impl Follower {
+    fn begin(&mut self) -> io::Result<()> {
+        match Tail::open(&self.path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                if !std::mem::replace(&mut self.has_missed_file, true) {
+                    (self.host.notify)(Notice::Away(Fault::new(
+                        format!("there is no file {} yet", self.path.display()),
+                        "it is read as soon as there is one",
+                    )));
+                }
+            }
+            tail => self.tail = Some(tail?),
+        }
+        Ok(())
+    }
+
+    fn resume(&mut self, mark: &Mark) -> io::Result<()> {
+        let family = Family::list(&self.path)?;
+        self.tail = family.find(mark)?;
+        if self.tail.is_none() {
+            self.successor = family.after_lost(mark)?;
+            self.warn_of_gap(format!("the file that was read up to line {} is gone", mark.line));
+        }
+        Ok(())
+    }
+
+    fn warn_of_gap(&self, what: String) {
+        (self.host.notify)(Notice::Gap(Fault::new(
+            format!("lines of {} may be missing: {what}", self.path.display()),
+            "keep rotated files beside it, and uncompressed, until they have been read",
+        )));
+    }
+
+    fn step(&mut self) -> io::Result<Step> {
+        loop {
+            if let Some(successor) = self.successor.take() {
+                self.tail = Some(successor);
+                return Ok(Step::Break);
+            }
+            if self.tail.as_mut().is_some_and(Tail::advance) {
+                return Ok(Step::Line);
+            }
+            if self.rests_until.is_some_and(|until| Instant::now() < until) {
+                return Ok(Step::Nothing);
+            }
+            if !until_settled(|| self.look())? {
+                let is_present = self.tail.as_ref().is_none_or(|tail| tail.is_at(&self.path));
+                self.rests_until = Some(Instant::now() + if is_present { REST } else { LONG_REST });
+                return Ok(Step::Nothing);
+            }
+            if self.successor.is_some() && self.tail.as_mut().is_some_and(Tail::take_unfinished) {
+                return Ok(Step::Unfinished);
+            }
+        }
+    }
+
+    /// Looks for more bytes or another file, and says whether it found any.
+    fn look(&mut self) -> io::Result<bool> {
+        let Some(tail) = &mut self.tail else {
+            return self.begin().map(|()| self.tail.is_some());
+        };
+        match tail.fill()? {
+            Growth::More => Ok(true),
+            Growth::None if tail.is_at(&self.path) => Ok(false),
+            Growth::None => {
+                let family = Family::list(&self.path)?;
+                let Some(next) = family.after(tail)? else { return Ok(false) };
+                // The writer has moved on, but may have written once more since the last look.
+                if tail.fill()? == Growth::None {
+                    let skipped = family.compressed_between(tail, &next);
+                    skipped
+                        .iter()
+                        .for_each(|name| self.warn_of_gap(format!("{name} is compressed")));
+                    self.successor = Some(next);
+                }
+                Ok(true)
+            }
+            Growth::Truncated => {
+                let (mark, family) = (tail.mark(), Family::list(&self.path)?);
+                match family.find_copy(&mark)? {
+                    Some(copy) => self.tail = Some(copy),
+                    None => {
+                        let Some(next) = family.after_lost(&mark)? else { return Ok(false) };
+                        self.successor = Some(next);
+                        self.warn_of_gap(format!("it was truncated after line {}", mark.line));
+                    }
+                }
+                Ok(true)
+            }
+        }
+    }
+}
+
+impl Inlet for Follower {
+    fn poll(&mut self) -> Result<Poll<'_>, Fault> {
+        let step = self.step().map_err(|error| unreadable(&self.path, &error))?;
+        Ok(match (step, &self.tail) {
+            (Step::Line, Some(tail)) => Poll::Message(tail.line()),
+            (Step::Unfinished, Some(tail)) => {
+                Poll::Message(Message { flaw: Some(Flaw::Unfinished), ..tail.line() })
+            }
+            (Step::Break, _) => Poll::Message(Message::default()),
+            _ => Poll::Quiet,
+        })
+    }
+
+    fn cursor(&mut self) -> Cursor {
+        serde_json::json!(self.successor.as_ref().or(self.tail.as_ref()).map(Tail::mark))
+    }
+}

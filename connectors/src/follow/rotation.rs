@@ -1,0 +1,171 @@
+//! A file and those that rotation has made of it, such as `a.log.1` and `a.log-20240305`.
+
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::mark::{Mark, identity, modified};
+use super::tail::Tail;
+
+const COMPRESSED: [&str; 5] = [".gz", ".bz2", ".xz", ".zst", ".zip"];
+/// A longer number in a name is a date.
+const MOST_COUNTER_DIGITS: usize = 5;
+const MOST_LISTINGS: usize = 20;
+
+#[derive(PartialEq)]
+struct Member {
+    path: PathBuf,
+    identity: u64,
+    kind: Kind,
+    /// Older files come first.
+    age: Age,
+}
+
+/// The time of the last write, and for files written at once, what their names say.
+type Age = (u64, i128);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Kind {
+    /// Any other file of the folder. It is read only if it is the very file of a mark.
+    Stranger,
+    Compressed,
+    Rotated,
+    Present,
+}
+
+/// The folder at one moment, the oldest file first.
+pub(super) struct Family(Vec<Member>);
+
+/// Of a name that is the followed file's and this suffix.
+fn kind_and_rank(suffix: &str) -> (Kind, i128) {
+    let packed = COMPRESSED.iter().find_map(|ending| suffix.strip_suffix(ending));
+    let stamp = packed.unwrap_or(suffix);
+    let digits: String = stamp.chars().filter(char::is_ascii_digit).collect();
+    let is_stamp = stamp.starts_with(['.', '-', '_'])
+        && stamp.chars().all(|letter| letter.is_ascii_digit() || ".-_:T".contains(letter));
+    let Some(number) = digits.parse::<i128>().ok().filter(|_| is_stamp) else {
+        return (if suffix.is_empty() { Kind::Present } else { Kind::Stranger }, 0);
+    };
+    let rank = if digits.len() <= MOST_COUNTER_DIGITS { -number } else { number };
+    (if packed.is_some() { Kind::Compressed } else { Kind::Rotated }, rank)
+}
+
+fn members(path: &Path) -> io::Result<Vec<Member>> {
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut members = Vec::new();
+    let entries = match folder.read_dir() {
+        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(members),
+        entries => entries?,
+    };
+    for entry in entries {
+        let entry = entry?;
+        let Some(metadata) = entry.path().metadata().ok().filter(|it| it.is_file()) else {
+            continue;
+        };
+        let other = entry.file_name();
+        let (kind, rank) =
+            other.to_string_lossy().strip_prefix(&*name).map_or((Kind::Stranger, 0), kind_and_rank);
+        let age = match kind {
+            Kind::Present => (u64::MAX, 0),
+            Kind::Stranger => (0, 0),
+            _ => (modified(&metadata), rank),
+        };
+        members.push(Member { path: entry.path(), identity: identity(&metadata), kind, age });
+    }
+    members.sort_by(|a, b| (a.age, &a.path).cmp(&(b.age, &b.path)));
+    Ok(members)
+}
+
+impl Member {
+    /// The error is [`ErrorKind::Interrupted`] if the file has been renamed since it was listed.
+    fn open(&self) -> io::Result<Tail> {
+        match Tail::open(&self.path) {
+            Ok(tail) if tail.identity == self.identity => Ok(tail),
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+            _ => Err(ErrorKind::Interrupted.into()),
+        }
+    }
+}
+
+impl Family {
+    /// Lists until two listings agree, since one may miss a file that is just being renamed.
+    pub fn list(path: &Path) -> io::Result<Family> {
+        let mut listed = members(path)?;
+        for _ in 0..MOST_LISTINGS {
+            let earlier = std::mem::replace(&mut listed, members(path)?);
+            let is_kin = |member: &&Member| member.kind != Kind::Stranger;
+            if earlier.iter().filter(is_kin).eq(listed.iter().filter(is_kin)) {
+                break;
+            }
+        }
+        Ok(Family(listed))
+    }
+
+    /// The file of a mark, under whatever name, or else a copy of it.
+    pub fn find(&self, mark: &Mark) -> io::Result<Option<Tail>> {
+        // A new file may get the identity of a deleted one, and before any line no context shows that.
+        let same = self.0.iter().filter(|member| {
+            member.identity == mark.file && (mark.line > 0 || member.kind >= Kind::Rotated)
+        });
+        // At the start of a file, only a copy that has been made since shows that it was truncated.
+        let is_blind = |member: &&Member| mark.offset == 0 && member.kind == Kind::Present;
+        if let Some(member) = same.clone().find(is_blind) {
+            return self.after_lost(mark)?.map_or_else(|| member.open(), Ok).map(Some);
+        }
+        first_at(same, mark)?.map_or_else(|| self.find_copy(mark), |tail| Ok(Some(tail)))
+    }
+
+    /// Another file that has the same bytes before the mark.
+    pub fn find_copy(&self, mark: &Mark) -> io::Result<Option<Tail>> {
+        let may_be_copy = |member: &&Member| {
+            mark.offset > 0 && member.kind >= Kind::Rotated && member.age.0 >= mark.modified
+        };
+        first_at(self.0.iter().filter(may_be_copy), mark)
+    }
+
+    /// The next file that has been written to.
+    pub fn after(&self, tail: &Tail) -> io::Result<Option<Tail>> {
+        self.first_after(self.age_of(tail))
+    }
+
+    /// The same, if the file of the mark is not there.
+    pub fn after_lost(&self, mark: &Mark) -> io::Result<Option<Tail>> {
+        self.first_after((mark.modified, i128::MAX))
+    }
+
+    /// The names of the files that come between two others, and cannot be read.
+    pub fn compressed_between(&self, earlier: &Tail, later: &Tail) -> Vec<String> {
+        let between = self.age_of(earlier).0 + 1..self.age_of(later).0;
+        let is_skipped =
+            |member: &&Member| member.kind == Kind::Compressed && between.contains(&member.age.0);
+        self.0.iter().filter(is_skipped).map(|member| member.path.display().to_string()).collect()
+    }
+
+    fn age_of(&self, tail: &Tail) -> Age {
+        let is_it =
+            |member: &&Member| member.identity == tail.identity && member.kind >= Kind::Rotated;
+        self.0.iter().find(is_it).map_or((tail.modified, i128::MAX), |member| member.age)
+    }
+
+    fn first_after(&self, age: Age) -> io::Result<Option<Tail>> {
+        for member in self.0.iter().filter(|it| it.kind >= Kind::Rotated && it.age > age) {
+            let tail = member.open()?;
+            if !tail.is_empty()? {
+                return Ok(Some(tail));
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn first_at<'a>(
+    members: impl Iterator<Item = &'a Member>,
+    mark: &Mark,
+) -> io::Result<Option<Tail>> {
+    for member in members {
+        if let Some(tail) = member.open()?.at(mark)? {
+            return Ok(Some(tail));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,115 @@
+//! Sorts the data of a stream by how it is read.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::wall::Wall;
+use crate::cli::args::{self, TimeSource, split_named};
+use crate::compiler::Checked;
+use crate::diagnostics::{Diagnostic, codes};
+use crate::io::input::{Data, Feed, feeds, unfed_inputs};
+
+pub struct Plan {
+    /// These are loaded before the stream begins.
+    pub stored: Vec<Feed>,
+    /// Files with a time column, whose rows are merged in as time passes.
+    pub tables: Vec<Feed>,
+    /// There is at least one.
+    pub live: Vec<(Feed, Origin)>,
+    pub wall: Option<Wall>,
+    pub idle: Option<Duration>,
+    /// The stream has nothing to do while it waits for standard input.
+    pub may_block: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub enum Origin {
+    StandardInput,
+    Followed(PathBuf),
+}
+
+impl Plan {
+    pub fn new(args: &args::Stream, checked: &Checked) -> Result<Plan, Diagnostic> {
+        let given = given(args)?;
+        let data: Vec<Data> = given.iter().map(|(data, _)| data.clone()).collect();
+        let feeds = feeds(&checked.program, &checked.folder, &data)?;
+        // While facts can still come, any predicate may get some.
+        let has_only_tables = feeds.iter().all(|feed| !feed.tables.is_empty())
+            && given.iter().any(|(_, origin)| origin.is_some());
+        let has_facts =
+            |id| !has_only_tables || checked.program.facts.iter().any(|fact| fact.predicate == id);
+        let mut plan = Plan {
+            stored: Vec::new(),
+            tables: Vec::new(),
+            live: Vec::new(),
+            wall: wall(args, checked)?,
+            idle: args.service.idle,
+            may_block: false,
+            warnings: unfed_inputs(&checked.program, &feeds, has_facts),
+        };
+        let mut origins = given.into_iter().map(|(_, origin)| origin);
+        for feed in feeds {
+            match origins.next().flatten() {
+                Some(origin) => plan.add_live(feed, origin)?,
+                None if feed.is_timed() => plan.tables.push(feed),
+                None => plan.stored.push(feed),
+            }
+        }
+        if plan.live.is_empty() {
+            plan.live.push((Feed::of_facts(Data::standard_input()), Origin::StandardInput));
+        }
+        plan.may_block =
+            plan.wall.is_none() && matches!(plan.live[..], [(_, Origin::StandardInput)]);
+        Ok(plan)
+    }
+
+    fn add_live(&mut self, feed: Feed, origin: Origin) -> Result<(), Diagnostic> {
+        let name = feed.data.name();
+        if self.live.iter().any(|(other, _)| name_of(other) == name_of(&feed)) {
+            return Err(Diagnostic::new(codes::USAGE, format!("{name} is given twice")));
+        }
+        let is_endless = !matches!(origin, Origin::StandardInput);
+        if let Some(table) = feed.tables.first()
+            && is_endless
+            && !feed.is_timed()
+            && self.wall.is_none()
+        {
+            return Err(Diagnostic::new(codes::USAGE, format!("the rows of {name} have no time"))
+                .label(table.span, "this names no time column")
+                .help("add `at COLUMN`, or pass `--clock wall` to give each its time of arrival"));
+        }
+        self.live.push((feed, origin));
+        Ok(())
+    }
+}
+
+/// What a checkpoint knows a source by.
+pub fn name_of(feed: &Feed) -> String {
+    let name = feed.data.name();
+    feed.data.predicate().map_or(name.clone(), |predicates| format!("{predicates}={name}"))
+}
+
+/// Each `--data` and `--follow`, with its origin if it is live.
+fn given(args: &args::Stream) -> Result<Vec<(Data, Option<Origin>)>, Diagnostic> {
+    let data = args.inputs.data()?.into_iter().map(|data| {
+        let origin = data.is_standard_input().then_some(Origin::StandardInput);
+        (data, origin)
+    });
+    let followed = args.service.follow.iter().map(|argument| {
+        let (predicates, path) = split_named(argument);
+        let data = predicates.into_iter().fold(Data::file(path), Data::table_for);
+        (data, Some(Origin::Followed(path.to_owned())))
+    });
+    Ok(data.chain(followed).collect())
+}
+
+fn wall(args: &args::Stream, checked: &Checked) -> Result<Option<Wall>, Diagnostic> {
+    match (args.service.clock, checked.program.clock.tick) {
+        (TimeSource::Data, _) => Ok(None),
+        (TimeSource::Wall, Some(tick)) => Ok(Some(Wall(tick))),
+        (TimeSource::Wall, None) => {
+            Err(Diagnostic::new(codes::USAGE, "`--clock wall` needs `#tick` in the program")
+                .help("say how long a time point is, as in `#tick 1s.`"))
+        }
+    }
+}
