@@ -59,6 +59,10 @@ pub(super) fn rewrite(program: &Program, timeline: Timeline, outputs: &[Predicat
 
     // The stream and the answers are in terms of the program's predicates.
     for (index, (predicate, auxiliary)) in sources.iter().zip(&paper.of_predicate).enumerate() {
+        // No rule speaks of it, and a stream may yet give it facts of any length.
+        if program.predicates[index].arity.is_none() {
+            continue;
+        }
         let (scheme, c) =
             Scheme::new(format!("the stream's facts for {}", predicate.name), predicate.arity)
                 .time("C");
