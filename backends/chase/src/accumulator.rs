@@ -4,8 +4,11 @@ use elarsc_rules::{Comparison, Number, Overflow, Sum, Summary};
 
 use crate::median::Median;
 
+/// No stream has given so many tuples, and no count overflows from here.
+const MOST_TUPLES: i64 = 1 << 60;
+
 /// An aggregate over tuples that come and go. It is given each tuple's first term, if that is a number.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Accumulator {
     function: Summary,
     tuples: i64,
@@ -51,6 +54,41 @@ impl Accumulator {
             },
             _ => {}
         }
+    }
+
+    /// What its result depends on: counts of tuples, each with its [amount](elarsc_rules::Settled::amount).
+    pub(crate) fn parts(&self) -> Vec<(u64, String)> {
+        let mut parts = match self.function {
+            Summary::Count => vec![(self.tuples as u64, "0".to_owned())],
+            Summary::Sum | Summary::Avg => vec![self.sum.spell()],
+            Summary::Min | Summary::Max | Summary::Median => {
+                let halves = self.median.iter().flat_map(|median| median.numbers());
+                let numbers = self.numbers.iter().chain(halves);
+                numbers.map(|(number, &count)| (count, number.to_string())).collect()
+            }
+        };
+        parts.retain(|&(count, _)| count > 0);
+        parts
+    }
+
+    /// The inverse of [`Self::parts`], if there is one.
+    pub(crate) fn of_parts(function: Summary, parts: &[(u64, &str)]) -> Option<Accumulator> {
+        let mut all = Accumulator::new(function);
+        for &(count, amount) in parts {
+            let tuples = all.tuples.checked_add_unsigned(count);
+            all.tuples = tuples.filter(|&tuples| count > 0 && tuples <= MOST_TUPLES)?;
+            match function {
+                Summary::Count => {}
+                Summary::Sum | Summary::Avg => {
+                    all.sum = Sum::parse(count, amount).filter(|_| parts.len() == 1)?
+                }
+                _ => *all.numbers.entry(amount.parse().ok()?).or_default() += count,
+            }
+        }
+        if function == Summary::Median {
+            all.median = Some(Box::new(Median::of(std::mem::take(&mut all.numbers))));
+        }
+        Some(all)
     }
 
     pub(crate) fn is_empty(&self) -> bool {

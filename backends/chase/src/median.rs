@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use elarsc_rules::{Number, Overflow};
 
 /// How often each number occurs.
-type Bag = BTreeMap<Number, u64>;
+pub type Bag = BTreeMap<Number, u64>;
 
 /// No number in the lower half is greater than one in the upper.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Median {
     lower: Bag,
     upper: Bag,
@@ -25,6 +25,24 @@ fn take(bag: &mut Bag, number: Number) -> bool {
 }
 
 impl Median {
+    pub fn of(numbers: Bag) -> Median {
+        let total: u64 = numbers.values().sum();
+        let mut median = Median { excess: (total % 2) as i8, ..Median::default() };
+        let mut room = total.div_ceil(2);
+        for (number, count) in numbers {
+            let low = count.min(room);
+            room -= low;
+            median.lower.extend((low > 0).then_some((number, low)));
+            median.upper.extend((low < count).then_some((number, count - low)));
+        }
+        median
+    }
+
+    /// Each number with how often it occurs. The middle one may be named twice.
+    pub fn numbers(&self) -> impl Iterator<Item = (&Number, &u64)> {
+        self.lower.iter().chain(&self.upper)
+    }
+
     pub fn add(&mut self, number: Number) {
         let is_upper = self.upper.keys().next().is_some_and(|&least| number >= least);
         *if is_upper { &mut self.upper } else { &mut self.lower }.entry(number).or_default() += 1;

@@ -44,6 +44,19 @@ impl Differ {
         Ok(())
     }
 
+    /// The answers that hold, without times, and the dictionary of their ids.
+    pub fn holding(&self) -> (Facts, &Dictionary) {
+        let mut facts = Facts::default();
+        self.holding.iter().for_each(|(predicate, row)| facts.push(None, *predicate, row));
+        (facts, &self.dictionary)
+    }
+
+    /// Goes on from these answers, which held just before `next`.
+    pub fn resume(&mut self, next: Time, holding: &Facts, dictionary: &Dictionary) {
+        self.holding = self.adopt(&holding.batches().collect::<Vec<_>>(), dictionary);
+        self.next = next;
+    }
+
     fn adopt(&mut self, batches: &[Batch<'_>], dictionary: &Dictionary) -> HashSet<Fact> {
         let rows =
             batches.iter().flat_map(|batch| batch.rows.iter().map(|row| (batch.predicate, row)));

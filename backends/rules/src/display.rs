@@ -81,9 +81,10 @@ fn join<T>(items: &[T], separator: &str, spell: impl Fn(&T) -> String) -> String
     items.iter().map(spell).collect::<Vec<_>>().join(separator)
 }
 
-struct Names<'a> {
-    predicates: &'a [String],
-    variables: Vec<String>,
+/// Checkpoints name signals by how rules are spelt here, so the spelling must not change.
+pub(crate) struct Names<'a> {
+    pub predicates: &'a [String],
+    pub variables: Vec<String>,
 }
 
 impl Names<'_> {
@@ -149,7 +150,7 @@ impl Names<'_> {
         })
     }
 
-    fn rule(&self, rule: &Rule) -> String {
+    pub fn rule(&self, rule: &Rule) -> String {
         let exists = match rule.existentials() {
             [] => String::new(),
             vars => format!("exists {}: ", join(vars, ", ", |&var| self.var(var))),

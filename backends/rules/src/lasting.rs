@@ -83,7 +83,7 @@ impl Holding {
         intervals.chain(&self.started).map(|(predicate, row)| (*predicate, &row[..]))
     }
 
-    /// The same as if they were given at `time`, to which it has advanced.
+    /// The same as if they were given at `time`, at which all still hold.
     pub fn remaining(&self, time: Time) -> impl Iterator<Item = Lasting<'_>> {
         let intervals = self
             .intervals

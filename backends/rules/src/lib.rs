@@ -17,6 +17,7 @@ pub mod functions;
 mod lasting;
 mod literal;
 mod live;
+mod memory;
 mod permanence;
 mod playback;
 mod position;
@@ -44,6 +45,7 @@ pub use literal::{
     Aggregate, Atom, Expr, Function, Literal, LiteralKind, Operator, Term, Window, WindowKind,
 };
 pub use live::{Live, Setup};
+pub use memory::{Known, Memory, Misfit, Past, Run, Runs, Settled};
 pub use permanence::Permanence;
 pub use playback::Playback;
 pub use position::{PredicateId, Var};

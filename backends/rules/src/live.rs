@@ -1,7 +1,8 @@
 //! The interface to an engine that answers a stream as it arrives.
 
 use crate::{
-    Answers, Batch, Chase, Dictionary, Edge, Failure, Marks, PredicateId, RuleSet, Span, Time,
+    Answers, Batch, Chase, Dictionary, Edge, Failure, Known, Marks, Misfit, Past, PredicateId,
+    RuleSet, Span, Time,
 };
 
 /// What a [`Live`] engine starts from.
@@ -27,6 +28,9 @@ pub trait Live: Send + Sync {
     /// The dictionary that the ids of input must belong to.
     fn dictionary(&mut self) -> &mut Dictionary;
 
+    /// The same, to read.
+    fn values(&self) -> &Dictionary;
+
     /// The next time point that needs a visit although it has no input.
     fn next_visit(&mut self) -> Option<Time>;
 
@@ -42,6 +46,13 @@ pub trait Live: Send + Sync {
     /// Between two visits, may drop the values that nothing uses any more. `mark_input` marks those
     /// of input that is still to come, and returns how much work that was.
     fn sweep(&mut self, mark_input: &mut dyn FnMut(&mut Marks) -> usize);
+
+    /// What it needs of the time points before `next`. All of those that need a visit have had it.
+    fn past(&self, next: Time, known: &Known) -> Past;
+
+    /// Takes over a past, before any visit. The first must then be at `next`, with a start for each
+    /// given fact that lasts.
+    fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit>;
 
     /// The work so far for each rule, in steps. A rule may be named more than once.
     fn costs(&self) -> Vec<(Span, u64)>;

@@ -91,6 +91,11 @@ impl Playback {
         self.next_stored = stored.next_time(time);
     }
 
+    /// Whether a time point has been visited.
+    pub fn has_started(&self) -> bool {
+        self.has_started
+    }
+
     /// The lasting facts that hold.
     pub fn holding(&self) -> &Holding {
         &self.holding

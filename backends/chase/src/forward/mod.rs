@@ -5,6 +5,7 @@ mod assemble;
 mod counting;
 mod operators;
 mod outlet;
+mod past;
 mod stepper;
 mod strategy;
 mod stratum;

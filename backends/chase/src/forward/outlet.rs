@@ -1,8 +1,11 @@
 //! Hands over the answers of a time point, whole or as changes.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use elarsc_rules::{Answers, Batch, Change, Changes, Effect, Failure, Id, PredicateId, Rows, Time};
+use elarsc_rules::{
+    Answers, Batch, Change, Changes, Effect, Facts, Failure, Id, Marks, PredicateId, Rows, Time,
+};
 
 use super::agenda::NEVER;
 use super::wiring::Wiring;
@@ -14,6 +17,10 @@ pub struct Outlet {
     /// The first time point whose answers are wanted.
     first: Time,
     has_begun: bool,
+    /// Whether the receiver is told only what starts and stops, and so knows what holds.
+    tells_changes: bool,
+    /// What it knows from an earlier engine, until this one has begun.
+    told: BTreeMap<PredicateId, Table>,
     /// The outputs that have facts, while answers are handed over whole.
     holding: Vec<PredicateId>,
     /// What is handed over, and the rows that had to be copied for it.
@@ -31,6 +38,29 @@ struct Part {
 impl Outlet {
     pub fn new(first: Time) -> Outlet {
         Outlet { first, ..Outlet::default() }
+    }
+
+    /// The answers that the receiver takes to hold.
+    pub fn told(&self, outputs: &[PredicateId], engine: &Engine) -> Facts {
+        let own = outputs.iter().filter(|_| self.tells_changes);
+        let own = own.map(|predicate| (predicate, &engine.tables[*predicate]));
+        let mut facts = Facts::default();
+        for (&predicate, table) in own.chain(&self.told) {
+            table.in_view(View::NOW).for_each(|row| facts.push(None, predicate, table.row(row)));
+        }
+        facts
+    }
+
+    /// Makes its first changes those since these answers.
+    pub fn resume(&mut self, told: &Facts) {
+        for Batch { predicate, rows, .. } in told.batches() {
+            let table = self.told.entry(predicate).or_insert_with(|| Table::new(rows.arity()));
+            rows.iter().for_each(|row| _ = table.insert(row));
+        }
+    }
+
+    pub fn mark(&self, marks: &mut Marks) -> usize {
+        self.told.values().map(|table| table.mark(marks)).sum()
     }
 
     /// When there are answers although nothing changes.
@@ -77,6 +107,7 @@ impl Outlet {
         self.cells.clear();
         let outcome = match answers.changes() {
             Some(to) => {
+                self.tells_changes = !to.takes_replacements();
                 for &predicate in &changed {
                     self.add_changes(predicate, is_first, to.takes_replacements(), wiring, engine);
                 }
@@ -97,6 +128,9 @@ impl Outlet {
         wiring: &mut Wiring,
         engine: &mut Engine,
     ) {
+        if is_first && let Some(told) = self.told.remove(&predicate).filter(|_| !may_replace) {
+            return self.add_changes_since(told, predicate, &engine.tables[predicate]);
+        }
         if is_first || may_replace && wiring.wire(predicate).is_rewritten {
             let effect = if is_first { Effect::Start } else { Effect::Replace };
             return self.add_all(effect, predicate, &engine.tables[predicate]);
@@ -105,6 +139,17 @@ impl Outlet {
         let table = &engine.tables[predicate];
         self.add(Effect::Stop, predicate, table, table.signals.stopped.iter().copied());
         self.add(Effect::Start, predicate, table, table.signals.started.iter().copied());
+    }
+
+    #[cold]
+    fn add_changes_since(&mut self, mut told: Table, predicate: PredicateId, table: &Table) {
+        let mut goes_on = vec![false; told.len() as usize];
+        let is_new = |&row: &u32| {
+            told.find(table.row(row)).map(|old| goes_on[old as usize] = true).is_none()
+        };
+        self.add(Effect::Start, predicate, table, table.in_view(View::NOW).filter(is_new));
+        let stopped = (0..told.len()).filter(|&row| !goes_on[row as usize]);
+        self.add(Effect::Stop, predicate, &told, stopped);
     }
 
     fn add_all(&mut self, effect: Effect, predicate: PredicateId, table: &Table) {

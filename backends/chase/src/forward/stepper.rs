@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use elarsc_rules::signals::Circuit;
 use elarsc_rules::{
-    Answers, Batch, Dictionary, Edge, Facts, Failure, Live, Marks, Playback, PredicateId, Request,
-    Setup, Span, Time,
+    Answers, Batch, Dictionary, Edge, Facts, Failure, Known, Live, Marks, Misfit, Past, Playback,
+    Request, Setup, Span, Time,
 };
 
 use super::agenda::NEVER;
 use super::assemble::{Node, assemble};
 use super::outlet::Outlet;
+use super::past;
 use super::strategy::Policy;
 use super::wiring::Wiring;
 use crate::engine::Engine;
@@ -28,8 +29,7 @@ pub struct Stepper {
     nodes: Vec<Node>,
     wiring: Wiring,
     outlet: Outlet,
-    feeds: Vec<Option<PredicateId>>,
-    outputs: Vec<PredicateId>,
+    circuit: Circuit,
     has_started: bool,
     /// The nodes that have run in this time point.
     ran: Vec<usize>,
@@ -53,8 +53,7 @@ impl Stepper {
             nodes,
             wiring,
             outlet: Outlet::new(*request.times.start()),
-            feeds: circuit.feeds,
-            outputs: circuit.outputs,
+            circuit,
             has_started: false,
             ran: Vec::new(),
             moves: Moves::default(),
@@ -113,7 +112,8 @@ impl Stepper {
         self.has_started = true;
         (0..self.nodes.len()).for_each(|node| self.wiring.agenda.wake(node));
         if answers.changes().is_some_and(|changes| !changes.takes_replacements()) {
-            self.outputs
+            self.circuit
+                .outputs
                 .iter()
                 .for_each(|output| self.wiring.wires[output.index()].keeps_before = true);
         }
@@ -164,6 +164,10 @@ impl Live for Stepper {
         &mut self.engine.dictionary
     }
 
+    fn values(&self) -> &Dictionary {
+        &self.engine.dictionary
+    }
+
     #[inline]
     fn next_visit(&mut self) -> Option<Time> {
         let next = self.wiring.agenda.earliest().min(self.outlet.next_visit(self.engine.now));
@@ -172,7 +176,7 @@ impl Live for Stepper {
 
     #[inline]
     fn give(&mut self, time: Time, edge: Edge, batch: Batch<'_>) {
-        let Some(&Some(feed)) = self.feeds.get(batch.predicate.index()) else { return };
+        let Some(&Some(feed)) = self.circuit.feeds.get(batch.predicate.index()) else { return };
         self.engine.now = time;
         if feed == batch.predicate {
             self.wiring.disturb(feed, &mut self.engine);
@@ -189,7 +193,12 @@ impl Live for Stepper {
             self.start(answers);
         }
         self.derive().map_err(|failure| blame(*failure, self.sizes()))?;
-        self.outlet.hand_over(&self.outputs, &mut self.wiring, &mut self.engine, answers)?;
+        self.outlet.hand_over(
+            &self.circuit.outputs,
+            &mut self.wiring,
+            &mut self.engine,
+            answers,
+        )?;
         self.commit();
         Ok(())
     }
@@ -205,9 +214,23 @@ impl Live for Stepper {
             work = tables.presents().map(|table| table.mark(marks)).sum::<usize>()
                 + totals.iter().map(|totals| totals.mark(marks)).sum::<usize>()
                 + self.wiring.units.iter().map(|unit| unit.mark(marks)).sum::<usize>()
+                + self.outlet.mark(marks)
                 + mark_input(marks);
         });
         self.next_sweep = 2 * dictionary.weight() + SWEEP_WEIGHT.max(work / 8);
+    }
+
+    fn past(&self, next: Time, known: &Known) -> Past {
+        Past {
+            memories: past::remember(&self.circuit, known, &self.wiring.units, next, &self.engine),
+            answers: self.outlet.told(&self.circuit.outputs, &self.engine),
+        }
+    }
+
+    fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit> {
+        self.outlet.resume(&past.answers);
+        let units = &mut self.wiring.units;
+        past::recall(&self.circuit, known, units, next, &past.memories, &mut self.engine)
     }
 
     fn costs(&self) -> Vec<(Span, u64)> {

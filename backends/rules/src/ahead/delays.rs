@@ -49,7 +49,8 @@ impl Lookahead {
     }
 
     pub(super) fn delay(&self, predicate: PredicateId) -> Time {
-        self.delays[predicate.index()]
+        // What was added since looks nowhere.
+        self.delays.get(predicate.index()).copied().unwrap_or(0)
     }
 
     /// That of any predicate.

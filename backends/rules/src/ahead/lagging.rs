@@ -1,10 +1,10 @@
 //! A forward engine that runs retimed rules, and seems to run the original ones.
 
 use super::delays::Lookahead;
-use super::retime::{End, retime};
+use super::retime::{End, Place, retime};
 use crate::{
-    Answers, Batch, Change, Changes, Dictionary, Edge, Failure, Live, MAX_TIME, Marks, PredicateId,
-    Request, Rows, Setup, Span, Time,
+    Answers, Batch, Change, Changes, Dictionary, Edge, Failure, Known, Live, MAX_TIME, Marks,
+    Misfit, Past, PredicateId, Request, Rows, Setup, Span, Time,
 };
 
 /// A visit at `t` hands over the answers of `t - lag`.
@@ -12,7 +12,7 @@ pub struct Lagging<E: ?Sized> {
     /// The engine.
     pub engine: Box<E>,
     lag: Time,
-    inlets: Vec<PredicateId>,
+    places: Vec<Place>,
     /// The predicate that holds until the input ends, if the horizon is not known.
     open: Option<PredicateId>,
     /// When that is to start or stop.
@@ -30,15 +30,27 @@ impl<E: Live + ?Sized> Lagging<E> {
     ) -> Result<Lagging<E>, Failure> {
         let open = (setup.horizon == MAX_TIME).then(|| setup.rules.add_predicate("open", 0));
         let end = open.map_or(End::At(setup.horizon), End::While);
-        let inlets = retime(&mut setup.rules, lookahead, end, &setup.with_input);
-        setup.with_input.iter_mut().for_each(|input| *input = inlets[input.index()]);
+        let places = retime(&mut setup.rules, lookahead, end, &setup.with_input);
+        setup.with_input.iter_mut().for_each(|input| *input = places[input.index()].inlet);
         setup.with_input.extend(open);
         setup.horizon = setup.horizon.saturating_add(lookahead.greatest()).min(MAX_TIME);
         let lag = lookahead.lag;
         let mut request = request.clone();
         request.times = request.times.start() + lag..=request.times.end() + lag;
         let next_edge = open.map(|_| (0, Edge::Start));
-        Ok(Lagging { engine: start(setup, &request)?, lag, inlets, open, next_edge, end: None })
+        Ok(Lagging { engine: start(setup, &request)?, lag, places, open, next_edge, end: None })
+    }
+
+    /// The same predicates as the engine knows them.
+    fn retimed(&self, known: &Known) -> Known {
+        let mut retimed = Known::from_iter(self.open.map(|open| (open, "#open".to_owned())));
+        for (predicate, name) in known {
+            let Place { inlet, home, delay } = self.places[predicate.index()];
+            let late = if delay > 0 { format!("~{delay}") } else { String::new() };
+            retimed.push((home, format!("{name}{late}")));
+            retimed.extend((inlet != home).then(|| (inlet, format!("#given:{name}"))));
+        }
+        retimed
     }
 }
 
@@ -47,12 +59,16 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
         self.engine.dictionary()
     }
 
+    fn values(&self) -> &Dictionary {
+        self.engine.values()
+    }
+
     fn next_visit(&mut self) -> Option<Time> {
         self.engine.next_visit().into_iter().chain(self.next_edge.map(|(time, _)| time)).min()
     }
 
     fn give(&mut self, time: Time, edge: Edge, batch: Batch<'_>) {
-        if let Some(&predicate) = self.inlets.get(batch.predicate.index()) {
+        if let Some(&Place { inlet: predicate, .. }) = self.places.get(batch.predicate.index()) {
             self.engine.give(time, edge, Batch { predicate, ..batch });
         }
     }
@@ -65,7 +81,8 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
             self.engine.give(time, edge, Batch { time: Some(time), predicate, rows });
             self.next_edge = self.end.take().map(|end| (end, Edge::Stop));
         }
-        self.engine.step(time, &mut DatedBack { answers, lag: self.lag })
+        let takes_replacements = answers.changes().is_some_and(|to| to.takes_replacements());
+        self.engine.step(time, &mut DatedBack { answers, lag: self.lag, takes_replacements })
     }
 
     fn end(&mut self, last: Time) {
@@ -79,6 +96,14 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
         self.engine.sweep(mark_input);
     }
 
+    fn past(&self, next: Time, known: &Known) -> Past {
+        self.engine.past(next, &self.retimed(known))
+    }
+
+    fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit> {
+        self.engine.resume(next, &self.retimed(known), past)
+    }
+
     fn costs(&self) -> Vec<(Span, u64)> {
         self.engine.costs()
     }
@@ -87,6 +112,7 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
 struct DatedBack<'a> {
     answers: &'a mut dyn Answers,
     lag: Time,
+    takes_replacements: bool,
 }
 
 impl Answers for DatedBack<'_> {
@@ -112,5 +138,9 @@ impl Changes for DatedBack<'_> {
     ) -> Result<(), Failure> {
         let time = time - self.lag;
         self.answers.changes().map_or(Ok(()), |to| to.change(time, changes, dictionary))
+    }
+
+    fn takes_replacements(&self) -> bool {
+        self.takes_replacements
     }
 }

@@ -22,13 +22,23 @@ pub(super) struct Retimer<'a> {
     homes: Vec<PredicateId>,
 }
 
-/// Makes rules forward, and returns for each predicate where its given facts go.
+/// Where a predicate is once the rules are retimed.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// Where its given facts go.
+    pub inlet: PredicateId,
+    /// Where it is computed, and how late.
+    pub home: PredicateId,
+    pub delay: Time,
+}
+
+/// Makes rules forward, and returns the place of each predicate.
 pub(super) fn retime(
     rules: &mut RuleSet,
     lookahead: &Lookahead,
     end: End,
     with_input: &[PredicateId],
-) -> Vec<PredicateId> {
+) -> Vec<Place> {
     let originals = std::mem::take(&mut rules.rules);
     let homes = rules.predicate_ids().collect();
     let mut retimer = Retimer { rules, lookahead, end, homes };
@@ -51,7 +61,12 @@ pub(super) fn retime(
         head.iter_mut().for_each(|atom| retimer.shift(atom, &mut rule, &mut body, &mut shifted));
         retimer.rules.rules.push(Rule { head, body, ..rule });
     }
-    inlets
+    let place = |(index, (inlet, home))| Place {
+        inlet,
+        home,
+        delay: lookahead.delay(PredicateId::new(index)),
+    };
+    inlets.into_iter().zip(retimer.homes).enumerate().map(place).collect()
 }
 
 /// A rule without literals, and its variables: a row, and two times.

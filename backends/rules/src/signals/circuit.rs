@@ -90,6 +90,19 @@ pub struct Circuit {
     truth: Option<PredicateId>,
 }
 
+impl Operator {
+    /// Whether what it gives depends on earlier time points.
+    pub fn remembers(&self) -> bool {
+        match self.kind {
+            OperatorKind::Sometime(size)
+            | OperatorKind::Always(size)
+            | OperatorKind::Stamp(size)
+            | OperatorKind::Total(Total { stamps: Some(size), .. }) => size + self.delay > 0,
+            _ => self.delay > 0,
+        }
+    }
+}
+
 impl Clause {
     /// A helper with the same variables.
     pub(super) fn helper(&self, head: Atom, body: Vec<Literal>) -> Clause {

@@ -121,7 +121,7 @@ impl Dictionary {
 
     /// Stands for a value in a digest, the same in every dictionary.
     #[inline]
-    fn fingerprint(&self, id: Id) -> u128 {
+    pub fn fingerprint(&self, id: Id) -> u128 {
         match id.kind() {
             Kind::Natural | Kind::SmallNumber | Kind::ShortText => id.bits().into(),
             Kind::SkolemNull => {

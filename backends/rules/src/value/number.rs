@@ -417,5 +417,6 @@ impl Sum {
     }
 }
 
+mod spelt_sum;
 #[cfg(test)]
 mod tests;

@@ -37,6 +37,17 @@ impl Inbox {
         Some(edge)
     }
 
+    /// Visits the edges in order, each with when it is due.
+    pub fn for_each(&self, arity: usize, mut visit: impl FnMut(Time, Edge, &[Id])) {
+        let mut cells = self.cells.iter();
+        let mut row = Vec::new();
+        for &(due, edge) in &self.edges {
+            row.clear();
+            row.extend(cells.by_ref().take(arity));
+            visit(due, edge, &row);
+        }
+    }
+
     pub fn mark(&self, marks: &mut Marks) -> usize {
         let (front, back) = self.cells.as_slices();
         marks.mark(front);

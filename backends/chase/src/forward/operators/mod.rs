@@ -1,6 +1,7 @@
 //! The operators of a circuit, one to a file. Each owns the table that it writes.
 
 mod calendar;
+mod delay;
 mod gate;
 mod inbox;
 mod operator;

@@ -1,6 +1,6 @@
 //! What all operators can do.
 
-use elarsc_rules::{Dictionary, Edge, Id, Marks, Time};
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Time};
 
 use crate::store::{Moves, Table, Totals};
 
@@ -29,6 +29,24 @@ pub trait Operator: Send + Sync {
 
     /// The dead rows of its table were dropped.
     fn follow(&mut self, moves: &Moves, output: &mut Output<'_>);
+
+    /// Visits the rows that have had more starts than stops, if it can stand behind a delay.
+    fn lasting(&self, _table: &Table, _visit: &mut dyn FnMut(&[Id], u64)) {}
+
+    /// Adds what it needs of its time points before `next`, which is not 0.
+    fn remember(&self, _next: Time, _table: &Table, _values: &Dictionary, _memory: &mut Memory) {}
+
+    /// Takes that back, if it can have remembered it. `runs` are those of the memory that end before
+    /// `next`. No row lasts afterwards: one that goes on is started again.
+    fn recall(
+        &mut self,
+        _next: Time,
+        _runs: Vec<Run<'_>>,
+        _memory: &Memory,
+        _output: &mut Output<'_>,
+    ) -> Option<()> {
+        None
+    }
 
     /// The rows that it keeps outside its table.
     fn size(&self) -> usize {

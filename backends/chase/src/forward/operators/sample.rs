@@ -46,6 +46,10 @@ impl Sample {
         next
     }
 
+    pub fn lasting(&self, visit: &mut dyn FnMut(&[Id], u64)) {
+        self.lasting.iter().for_each(|(row, &starts)| visit(row, starts));
+    }
+
     pub fn mark(&self, marks: &mut Marks) -> usize {
         self.lasting.keys().map(|row| marks.mark(row)).count()
     }

@@ -2,11 +2,11 @@
 //!
 //! Of `p(a)` at 3 and 4, with a size of 2, the row `(a, 3)` holds from 3 to 5, and `(a, 4)` from 4 to 6.
 
-use elarsc_rules::{Edge, Id, Marks, Time};
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Time};
 
 use super::operator::{Operator, Output};
 use super::sample::Sample;
-use crate::store::Moves;
+use crate::store::{Moves, Table};
 
 pub struct Stamp {
     size: Time,
@@ -42,6 +42,33 @@ impl Operator for Stamp {
             self.oldest += 1;
         }
         next
+    }
+
+    fn lasting(&self, _: &Table, visit: &mut dyn FnMut(&[Id], u64)) {
+        self.sample.lasting(visit);
+    }
+
+    fn remember(&self, next: Time, table: &Table, _: &Dictionary, memory: &mut Memory) {
+        for row in (self.oldest..table.len()).filter(|&row| table.time(row) + self.size >= next) {
+            let values = &table.row(row)[..table.arity() - 1];
+            memory.runs.push(table.time(row), table.time(row), values.iter().copied());
+        }
+    }
+
+    fn recall(
+        &mut self,
+        _: Time,
+        mut runs: Vec<Run<'_>>,
+        _: &Memory,
+        output: &mut Output<'_>,
+    ) -> Option<()> {
+        runs.iter().all(|run| run.first == run.last).then_some(())?;
+        runs.sort_by_key(|run| run.first);
+        for runs in runs.chunk_by(|a, b| a.first == b.first) {
+            runs.iter().for_each(|run| self.sample.take(Edge::Pulse, run.row));
+            self.flush(runs[0].first, output);
+        }
+        Some(())
     }
 
     fn follow(&mut self, _: &Moves, _: &mut Output<'_>) {

@@ -2,15 +2,15 @@
 //!
 //! Its table has the groups. One whose result changes counts as stopped and as started.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use elarsc_rules::{Dictionary, Edge, Id, Marks, Summary, Time, signals};
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Settled, Summary, Time, signals};
 
 use super::operator::{Operator, Output};
 use super::sample::Sample;
 use crate::accumulator::Accumulator;
 use crate::forward::agenda::NEVER;
-use crate::store::{Moves, Tally, Totals};
+use crate::store::{Moves, Table, Tally, Totals};
 
 pub struct Total {
     groups: Groups,
@@ -18,6 +18,8 @@ pub struct Total {
     /// The stamped tuples by when they leave, each with its group and its first term.
     leaving: VecDeque<(Time, u32, Id)>,
     horizon: Time,
+    /// Whether it has counted tuples that are not among those, since they never leave.
+    has_settled: bool,
 }
 
 struct Groups {
@@ -84,7 +86,13 @@ impl Total {
         let nothing = Accumulator::new(definition.function);
         let groups = Groups { definition, position, accumulators: Vec::new() };
         *totals = Totals { results: Vec::new(), empty: groups.tally(&nothing, dictionary) };
-        Total { groups, sample: Sample::new(arity), leaving: VecDeque::new(), horizon }
+        Total {
+            groups,
+            sample: Sample::new(arity),
+            leaving: VecDeque::new(),
+            horizon,
+            has_settled: false,
+        }
     }
 
     /// Lets the tuples of this time point enter and the oldest leave, and returns when more will.
@@ -95,12 +103,42 @@ impl Total {
             self.groups.count(group, term, true, output);
             if now + size < self.horizon {
                 self.leaving.push_back((now + size + 1, group, term));
+            } else {
+                self.has_settled = true;
             }
         });
         while let Some((_, group, term)) = self.leaving.pop_front_if(|(end, ..)| *end <= now) {
             self.groups.count(group, term, false, output);
         }
         self.leaving.front().map_or(next, |&(end, ..)| next.min(end))
+    }
+
+    fn settled(&self, table: &Table, values: &Dictionary) -> Vec<Settled> {
+        let mut staying = self.groups.accumulators.clone();
+        for &(_, group, term) in &self.leaving {
+            staying[group as usize].remove(values.as_number(term));
+        }
+        let groups = table.all().iter().zip(staying).flat_map(|(group, accumulator)| {
+            let settled = |(count, amount)| Settled { group: group.to_vec(), count, amount };
+            accumulator.parts().into_iter().map(settled)
+        });
+        groups.collect()
+    }
+
+    /// It must have counted nothing yet.
+    fn recall_settled(&mut self, settled: &[Settled], output: &mut Output<'_>) -> Option<()> {
+        let signals::Total { function, group: width, .. } = self.groups.definition;
+        let mut groups: BTreeMap<&[Id], Vec<(u64, &str)>> = BTreeMap::new();
+        for Settled { group, count, amount } in settled {
+            (group.len() == width)
+                .then(|| groups.entry(group).or_default().push((*count, amount)))?;
+        }
+        for (group, parts) in groups {
+            let (group, _) = self.groups.locate(&[group, &[Id::default()]].concat(), output);
+            self.groups.accumulators[group as usize] = Accumulator::of_parts(function, &parts)?;
+            self.has_settled = true;
+        }
+        Some(())
     }
 }
 
@@ -141,6 +179,45 @@ impl Operator for Total {
             let [before, result] = &mut output.totals[self.groups.position].results[group as usize];
             *before = *result;
         }
+    }
+
+    fn lasting(&self, _: &Table, visit: &mut dyn FnMut(&[Id], u64)) {
+        self.sample.lasting(visit);
+    }
+
+    fn remember(&self, next: Time, table: &Table, values: &Dictionary, memory: &mut Memory) {
+        let signals::Total { function, stamps: Some(size), .. } = self.groups.definition else {
+            return;
+        };
+        for &(end, group, term) in self.leaving.iter().filter(|&&(end, ..)| end > next) {
+            let term = (function != Summary::Count).then_some(term);
+            let time = end - size - 1;
+            memory.tuples.push(time, time, table.row(group).iter().copied().chain(term));
+        }
+        if self.has_settled {
+            memory.settled = self.settled(table, values);
+        }
+    }
+
+    fn recall(
+        &mut self,
+        next: Time,
+        runs: Vec<Run<'_>>,
+        memory: &Memory,
+        output: &mut Output<'_>,
+    ) -> Option<()> {
+        let signals::Total { function, group, stamps, .. } = self.groups.definition;
+        let size = stamps.filter(|_| runs.is_empty())?;
+        self.recall_settled(&memory.settled, output)?;
+        let arity = group + usize::from(function != Summary::Count);
+        for Run { first, last, row } in memory.tuples.iter() {
+            (first == last && last < next && row.len() == arity).then_some(())?;
+            let (group, term) = self.groups.locate(row, output);
+            self.groups.count(group, term, true, output);
+            self.leaving.push_back((last + size + 1, group, term));
+        }
+        self.leaving.make_contiguous().sort_by_key(|&(end, ..)| end);
+        Some(())
     }
 
     fn follow(&mut self, moves: &Moves, output: &mut Output<'_>) {

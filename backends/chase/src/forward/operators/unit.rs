@@ -1,9 +1,10 @@
 //! An operator with what stands in front of each: the choice of columns, and the delay.
 
 use elarsc_rules::signals::{self, OperatorKind};
-use elarsc_rules::{Edge, Id, Marks, PredicateId, Span, Time};
+use elarsc_rules::{Edge, Id, Marks, Memory, PredicateId, Span, Time};
 
 use super::calendar::Dial;
+use super::delay;
 use super::gate::Gate;
 use super::inbox::Inbox;
 use super::operator::{Operator, Output};
@@ -175,6 +176,33 @@ impl Unit {
         if let Some(moves) = output.table.commit(moves) {
             self.operator.follow(moves, &mut output);
         }
+    }
+
+    /// What it needs of the time points before `next`.
+    pub fn remember(&self, next: Time, engine: &Engine) -> Memory {
+        let (table, delay) = (&engine.tables[self.definition.target], self.definition.delay);
+        let mut memory = Memory::default();
+        if next > delay {
+            self.operator.remember(next - delay, table, &engine.dictionary, &mut memory);
+        }
+        if next > 0 && delay > 0 {
+            let lasting = |visit: &mut dyn FnMut(&[Id], u64)| self.operator.lasting(table, visit);
+            delay::to_runs(&self.delayed, &lasting, self.row.len(), delay, next, &mut memory.runs);
+        }
+        memory
+    }
+
+    /// Takes that back, if it can have remembered it.
+    pub fn recall(&mut self, next: Time, memory: &Memory, engine: &mut Engine) -> Option<()> {
+        let own_next = next.saturating_sub(self.definition.delay);
+        let (seen, waiting): (Vec<_>, Vec<_>) =
+            memory.runs.iter().partition(|run| run.last < own_next);
+        let is_possible = memory.runs.iter().all(|run| run.row.len() == self.row.len())
+            && waiting.iter().all(|run| own_next <= run.first && run.last < next)
+            && (own_next > 0 || memory.settled.is_empty());
+        is_possible.then_some(())?;
+        self.delayed = delay::from_runs(&waiting, self.definition.delay, self.horizon);
+        self.operator.recall(own_next, seen, memory, &mut output(self.definition.target, engine))
     }
 
     pub fn mark(&self, marks: &mut Marks) -> usize {

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use elarsc_rules::{Edge, Id, Time};
+use elarsc_rules::{Dictionary, Edge, Id, Memory, Run, Time};
 
 use super::operator::{Operator, Output};
 use crate::forward::agenda::NEVER;
@@ -130,6 +130,50 @@ impl Operator for Window {
             }
         }
         next.min(self.warm(now, table))
+    }
+
+    fn lasting(&self, table: &Table, visit: &mut dyn FnMut(&[Id], u64)) {
+        let sources = table.all().iter().zip(&self.sources);
+        sources
+            .filter(|(_, source)| source.starts > 0)
+            .for_each(|(row, source)| visit(row, source.starts));
+    }
+
+    /// Of `sometime`, when each row last held. Of `always`, how long it has held, up to the window's size.
+    fn remember(&self, next: Time, table: &Table, _: &Dictionary, memory: &mut Memory) {
+        let mut due = vec![None; if self.warm_up > 0 { self.sources.len() } else { 0 }];
+        self.warming.iter().for_each(|&(time, row)| due[row as usize] = Some(time));
+        for row in (0..table.len()).filter(|&row| !table.signals.is_dead(row)) {
+            let source = self.sources[row as usize];
+            let last = if source.starts > 0 { next - 1 } else { source.last };
+            let first = match due.get(row as usize) {
+                None if last + self.linger < next => continue,
+                _ if table.signals.holds(row) => last.saturating_sub(self.warm_up),
+                Some(&Some(due)) => due - self.warm_up,
+                // It would come on past the horizon.
+                _ => last,
+            };
+            memory.runs.push(first, last, table.row(row).iter().copied());
+        }
+    }
+
+    fn recall(
+        &mut self,
+        next: Time,
+        mut runs: Vec<Run<'_>>,
+        _: &Memory,
+        output: &mut Output<'_>,
+    ) -> Option<()> {
+        runs.sort_by_key(|run| run.first);
+        for Run { first, last, row } in runs {
+            if self.warm_up == 0 {
+                (first == last).then(|| self.take(Edge::Pulse, row, last, output))?;
+            } else {
+                (last + 1 == next).then(|| self.take(Edge::Start, row, first, output))?;
+                self.take(Edge::Stop, row, next, output);
+            }
+        }
+        Some(())
     }
 
     fn follow(&mut self, moves: &Moves, _: &mut Output<'_>) {
