@@ -65,6 +65,17 @@ pub const BAD_SCENARIO: Code = "E0601";
 pub const SCENARIO_FAILED: Code = "E0602";
 pub const NOT_FORMATTED: Code = "E0603";
 
+pub const DAMAGED_STATE: Code = "E0701";
+pub const STATE_DOES_NOT_FIT: Code = "E0702";
+pub const STATE_IN_USE: Code = "E0703";
+pub const STATE_NOT_SAVED: Code = "E0704";
+pub const FOREIGN_OUTPUT: Code = "E0705";
+
+pub const EARLIER_STATE: Code = "W0701";
+pub const STATE_OVERDUE: Code = "W0702";
+pub const OUTPUT_GONE: Code = "W0703";
+pub const STREAM_ENDED: Code = "W0704";
+
 pub const USED_ONCE: Code = "W0101";
 pub const NEVER_GIVEN: Code = "W0102";
 pub const NEVER_FIRES: Code = "W0103";

@@ -5,6 +5,7 @@ use elarsc_rules::{Answers, Extent, Failure, Id, Time, Value};
 use crate::compiler::Checked;
 use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, Error, codes};
+use crate::io::checkpoint::Checkpoint;
 use crate::io::input::{Data, Entry, feeds};
 use crate::io::output::{Change, ChangeList, Fact, FactList, Shown};
 use crate::runtime::stream::{Stream, too_late};
@@ -42,6 +43,8 @@ pub struct Session<A = Fact> {
     /// Made when the first time point closes, since only then is it known how they are named.
     list: Option<Box<dyn List<A>>>,
     new_list: fn(Arc<Shown>) -> Box<dyn List<A>>,
+    /// The options by which the command line gives the same answers.
+    manner: Vec<(&'static str, String)>,
     /// The engine stopped in the middle of a time point, so nothing after it can be answered.
     failure: Option<Error>,
 }
@@ -70,7 +73,7 @@ impl Session<Fact> {
         data: &[Data],
         options: &Options,
     ) -> Result<Self, Error> {
-        Session::new(checked, data, options, |shown| Box::new(FactList::new(shown)))
+        Session::new(checked, data, options, Vec::new(), |shown| Box::new(FactList::new(shown)))
     }
 }
 
@@ -80,7 +83,8 @@ impl Session<Change> {
         data: &[Data],
         options: &Options,
     ) -> Result<Self, Error> {
-        Session::new(checked, data, options, |shown| Box::new(ChangeList::new(shown)))
+        let manner = vec![("--changes", String::new())];
+        Session::new(checked, data, options, manner, |shown| Box::new(ChangeList::new(shown)))
     }
 }
 
@@ -89,11 +93,12 @@ impl<A> Session<A> {
         checked: &Checked,
         data: &[Data],
         options: &Options,
+        manner: Vec<(&'static str, String)>,
         new_list: fn(Arc<Shown>) -> Box<dyn List<A>>,
     ) -> Result<Session<A>, Error> {
         let feeds = feeds(&checked.program, &checked.folder, data)?;
         let (stream, warnings) = Stream::new(checked, &feeds, options)?;
-        Ok(Session { stream, warnings, list: None, new_list, failure: None })
+        Ok(Session { stream, warnings, list: None, new_list, manner, failure: None })
     }
 
     /// What the program, or the data so far, may not have meant.
@@ -140,6 +145,37 @@ impl<A> Session<A> {
     pub fn finish(mut self) -> Result<Vec<A>, Error> {
         self.stream.end()?;
         self.answers()
+    }
+
+    /// Its state as a checkpoint, with the time points that are still open. Later releases can
+    /// [restore](Session::restore) it too.
+    pub fn save(&self) -> Result<Vec<u8>, Error> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        self.stream.allow_saving()?;
+        Ok(self.stream.save(&self.manner).into_bytes())
+    }
+
+    /// Makes a new session go on where another was [saved](Session::save). It then answers as that
+    /// one would have.
+    ///
+    /// Both must have the same data and the same kind of answers, the same options for the timeline,
+    /// and the same program but for comments, layout and the order of rules.
+    ///
+    /// ```
+    /// let program = elarsc::compile("hot.lars", "warn(X) :- [1] always hot(X).")?;
+    /// let options = elarsc::Options::default();
+    /// let mut session = program.session(&[], &options)?;
+    /// session.insert(3, "hot", &["b1".into()])?;
+    /// let checkpoint = session.save()?;
+    ///
+    /// let mut session = program.session(&[], &options)?.restore(&checkpoint)?;
+    /// session.insert(4, "hot", &["b1".into()])?;
+    /// assert_eq!(session.advance(5)?[0].to_string(), "@4 warn(b1).");
+    /// # Ok::<(), elarsc::Error>(())
+    /// ```
+    pub fn restore(mut self, checkpoint: &[u8]) -> Result<Self, Error> {
+        self.stream.restore(&Checkpoint::read(checkpoint)?, &self.manner)?;
+        Ok(self)
     }
 
     fn add_fact(

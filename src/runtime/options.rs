@@ -36,6 +36,10 @@ impl From<&str> for Moment {
 }
 
 impl Moment {
+    pub(crate) fn spelling(&self) -> &str {
+        &self.0
+    }
+
     pub(crate) fn point(&self, program: &Program) -> Result<Point, Diagnostic> {
         parse_point(&self.0, program.clock.tick, program.zone.as_ref()).map_err(|reason| {
             Diagnostic::new(

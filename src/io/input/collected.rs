@@ -62,6 +62,28 @@ impl Collected {
         self.stamped.translate(new_id);
     }
 
+    /// Visits entries that would make it again.
+    pub fn for_each(&self, mut visit: impl FnMut(Entry<'_>)) {
+        let tick = |time: Time| Point::Tick(time as i64 - TICK_BIAS);
+        let kinds: [(_, fn(Time) -> Point); 2] =
+            [(&self.indexed, Point::Index), (&self.stamped, tick)];
+        for (facts, point) in kinds {
+            for batch in facts.batches() {
+                let (point, predicate) = (batch.time.map(point), Some(batch.predicate));
+                batch
+                    .rows
+                    .iter()
+                    .for_each(|args| visit(Entry { point, extent: None, predicate, args }));
+            }
+            for Lasting { time, extent, predicate, row } in facts.lasting_from(0) {
+                let (point, extent) = (Some(point(time)), Some(extent));
+                visit(Entry { point, extent, predicate: Some(predicate), args: row });
+            }
+        }
+        let ticks = self.ticks.into_iter().flat_map(|(first, last)| [first, last]).map(Point::Tick);
+        ticks.chain(self.last_index.map(Point::Index)).for_each(|point| visit(Entry::mark(point)));
+    }
+
     /// The predicates that have facts, with repeats.
     pub fn predicates(&self) -> impl Iterator<Item = PredicateId> {
         [&self.indexed, &self.stamped].into_iter().flat_map(|facts| {

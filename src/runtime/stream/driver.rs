@@ -2,13 +2,24 @@
 
 use std::ops::Range;
 
-use elarsc_rules::{Answers, Dictionary, Failure, Span, Time};
+use elarsc_rules::{Answers, Dictionary, Failure, Holding, Known, Misfit, Past, Span, Time};
 
 use super::pending::Pending;
+
+/// The input that a driver still needs.
+pub(super) struct Backlog<'a> {
+    /// The first time point whose own facts it does.
+    pub first: Time,
+    /// A time point, and what stands for all lasting facts that were given up to it.
+    pub holding: Option<(Time, &'a Holding)>,
+}
 
 pub(super) trait Driver: Send + Sync {
     /// The dictionary that the ids of input must belong to.
     fn dictionary(&mut self) -> &mut Dictionary;
+
+    /// The same, to read.
+    fn values(&self) -> &Dictionary;
 
     /// Answers the first of the `closed` time points that needs it. Returns the first that is still
     /// to be answered.
@@ -26,6 +37,23 @@ pub(super) trait Driver: Send + Sync {
 
     /// The timeline ends here.
     fn end(&mut self, _last: Time) {}
+
+    fn backlog(&self) -> Backlog<'_>;
+
+    /// The first time point whose input it has not used up, if it keeps anything but input.
+    fn used(&self) -> Option<Time> {
+        None
+    }
+
+    /// What it keeps.
+    fn past(&self, _known: &Known) -> Past {
+        Past::default()
+    }
+
+    /// Takes that over before its first step, which must have the backlog as input.
+    fn resume(&mut self, _used: Time, _known: &Known, _past: Past) -> Result<(), Misfit> {
+        Ok(())
+    }
 
     /// How many stops in the input had no start to end.
     fn stray_stops(&self) -> u64;

@@ -10,7 +10,7 @@ use elarsc_rules::{
     Live, MAX_TIME, Marks, PredicateId, Problem, Request, RuleSet, Setup, Time, Timing,
 };
 
-use super::driver::Driver;
+use super::driver::{Backlog, Driver};
 use super::pending::Pending;
 use super::premises::Premises;
 use crate::compiler::Checked;
@@ -30,6 +30,8 @@ pub(super) struct History {
     /// The lasting facts that were given before `unseen`, and hold at the start of the timeline.
     holding: Holding,
     unseen: Time,
+    /// That start.
+    first: Option<Time>,
     pinned: Marks,
     next_sweep: usize,
     backend: Box<dyn Backend + Send>,
@@ -79,6 +81,7 @@ impl History {
             checked: premises.checked.clone(),
             holding: Holding::default(),
             unseen: 0,
+            first: None,
             pinned: dictionary.mark_all(),
             next_sweep: dictionary.weight() + SWEEP_WEIGHT,
             dictionary,
@@ -112,6 +115,7 @@ impl History {
             input.forget_before(time);
         }
         self.holding.advance(first, std::iter::empty(), |_, _| {});
+        self.first = Some(first);
         input.forget_before(first);
         if self.dictionary.weight() >= self.next_sweep {
             self.dictionary
@@ -233,6 +237,10 @@ impl Driver for History {
         &mut self.dictionary
     }
 
+    fn values(&self) -> &Dictionary {
+        &self.dictionary
+    }
+
     fn step(
         &mut self,
         input: &mut Pending,
@@ -290,6 +298,11 @@ impl Driver for History {
         self.rewritten =
             self.is_shiftable.then(|| (timeline.horizon(), std::mem::take(&mut problem.rules)));
         Ok(time + 1)
+    }
+
+    fn backlog(&self) -> Backlog<'_> {
+        let holding = self.first.map(|first| (first, &self.holding));
+        Backlog { first: self.first.unwrap_or(0), holding }
     }
 
     fn stray_stops(&self) -> u64 {

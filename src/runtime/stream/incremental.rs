@@ -1,16 +1,18 @@
 //! Answers a stream exactly, on an engine that keeps its state from one time point to the next.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use elarsc_rules::{
-    Answers, Backend, Batch, Chase, Dictionary, Failure, Lagging, Live, Lookahead, MAX_TIME,
-    Playback, PredicateId, Refusal, Request, Setup, Span, Time,
+    Answers, Backend, Batch, Chase, Dictionary, Failure, Known, Lagging, Live, Lookahead, MAX_TIME,
+    Misfit, Past, Playback, PredicateId, Refusal, Request, Setup, Span, Time,
 };
 
-use super::driver::Driver;
+use super::driver::{Backlog, Driver};
 use super::pending::Pending;
 use super::premises::Premises;
-use crate::compiler::rewrite::{Timeline, rewrite};
+use crate::compiler::program::Program;
+use crate::compiler::rewrite::{Rewriting, Timeline, rewrite};
 
 pub(super) struct Incremental {
     engine: Box<dyn Live>,
@@ -36,8 +38,9 @@ impl Incremental {
             last: horizon.unwrap_or(MAX_TIME),
             origin: program.clock.origin.unwrap_or(0),
         };
+        let ordered = in_fixed_order(premises);
         let mut rules =
-            rewrite(program, &checked.sources, &program.shown, options.rewriting, timeline);
+            rewrite(&ordered, &checked.sources, &program.shown, options.rewriting, timeline);
         rules.prune();
         let lookahead = Lookahead::of(&rules).map_err(|(rule, _)| {
             Refusal::new(rule, "once rewritten, this rule is no longer forward")
@@ -73,11 +76,28 @@ impl Incremental {
         })
     }
 
+    /// Whether the only answers that are wanted have been given, so that the engine stands still.
+    fn is_done(&self) -> bool {
+        self.at.is_some_and(|at| self.next > at)
+    }
+
     #[inline]
     fn next_visit(&mut self, from: Time, input: &Pending) -> Time {
         let arrival = input.arrived().next().map_or(Time::MAX, |(time, _)| time);
         self.playback.next_visit(from, &mut *self.engine).min(arrival)
     }
+}
+
+/// In the paper's rewriting many rules write one helper, so their order would show in the names
+/// that a checkpoint gives signals. The skolem chase does not mind it.
+fn in_fixed_order<'a>(premises: &Premises<'a>) -> Cow<'a, Program> {
+    let Premises { program, options, .. } = *premises;
+    let mut ordered = Cow::Borrowed(program);
+    let makes_nulls = program.rules.iter().any(|rule| !rule.existentials.is_empty());
+    if options.rewriting == Rewriting::Paper && (options.chase == Chase::Skolem || !makes_nulls) {
+        ordered.to_mut().rules.sort_by_cached_key(|rule| program.spell(rule));
+    }
+    ordered
 }
 
 fn refuse_to_wait(premises: &Premises<'_>, lookahead: &Lookahead) -> Result<(), Refusal> {
@@ -102,6 +122,10 @@ fn refuse_to_wait(premises: &Premises<'_>, lookahead: &Lookahead) -> Result<(), 
 impl Driver for Incremental {
     fn dictionary(&mut self) -> &mut Dictionary {
         self.engine.dictionary()
+    }
+
+    fn values(&self) -> &Dictionary {
+        self.engine.values()
     }
 
     fn step(
@@ -144,6 +168,25 @@ impl Driver for Incremental {
 
     fn end(&mut self, last: Time) {
         self.engine.end(last);
+    }
+
+    fn backlog(&self) -> Backlog<'_> {
+        let is_playing = self.playback.has_started() && !self.is_done();
+        let holding = is_playing.then(|| (self.next - 1, self.playback.holding()));
+        Backlog { first: self.next, holding }
+    }
+
+    fn used(&self) -> Option<Time> {
+        Some(self.next)
+    }
+
+    fn past(&self, known: &Known) -> Past {
+        if self.is_done() { Past::default() } else { self.engine.past(self.next, known) }
+    }
+
+    fn resume(&mut self, used: Time, known: &Known, past: Past) -> Result<(), Misfit> {
+        self.next = used;
+        if self.is_done() { Ok(()) } else { self.engine.resume(used, known, past) }
     }
 
     fn stray_stops(&self) -> u64 {

@@ -6,19 +6,25 @@ mod history;
 mod incremental;
 mod pending;
 mod premises;
+mod saving;
+mod state;
+mod summary;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use elarsc_rules::{Answers, Dictionary, Extent, Failure, Id, MAX_TIME, PredicateId, Span, Time};
+use elarsc_rules::{
+    Answers, Batch, Dictionary, Differ, Extent, Failure, Id, MAX_TIME, PredicateId, Time,
+};
+use hashbrown::HashSet;
 
 use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
 use crate::compiler::program::{Clock, Point, Program};
 use crate::compiler::rewrite::Pins;
 use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
-use crate::io::input::{Collected, Entry, Feed, Loader, Schema, before_start, settle};
-use crate::io::output::Shown;
-use crate::runtime::{Options, backend, describe, past_horizon, stray_stops};
+use crate::io::input::{Collected, Entry, Feed, Loader, Schema, settle};
+use crate::io::output::{Shown, time_of};
+use crate::runtime::{Options, backend, describe};
 use driver::Driver;
 use history::History;
 use incremental::Incremental;
@@ -61,6 +67,15 @@ pub(crate) struct Stream {
     pub facts: u64,
     facts_before_start: usize,
     facts_past_horizon: usize,
+    /// Finds the changes, if the driver hands over whole time points.
+    differ: Option<Differ>,
+    is_input_over: bool,
+    /// What tells its program and its stored facts from others in a checkpoint.
+    statements: OnceLock<Vec<String>>,
+    stored_digest: u128,
+    /// What a checkpoint had closed, and its timeless facts once one has come again.
+    closed_at_restore: Option<Time>,
+    timeless_facts: Option<HashSet<(PredicateId, Vec<Id>)>>,
 }
 
 impl Stream {
@@ -97,6 +112,7 @@ impl Stream {
             options: options.clone(),
             wait: options.ahead,
             timeless: Pins::of(&program).timeless,
+            stored_digest: state::identity::digest(&collected, &program, &dictionary),
             program,
             terminates: report.terminates,
             schema,
@@ -114,6 +130,11 @@ impl Stream {
             facts: 0,
             facts_before_start: 0,
             facts_past_horizon: 0,
+            differ: (options.history.is_some() || options.at.is_some()).then(Differ::default),
+            is_input_over: false,
+            statements: OnceLock::new(),
+            closed_at_restore: None,
+            timeless_facts: None,
         };
         Ok((stream, warnings))
     }
@@ -196,10 +217,7 @@ impl Stream {
                     );
                 }
                 waiting.arrived.add(entry);
-                let (index, tick) = waiting.latest;
-                let latest = index.map(Point::Index).into_iter().chain(tick.map(Point::Tick));
-                let latest = latest.filter_map(|point| self.clock().time(point)).max();
-                self.closing = latest.unwrap_or(0).saturating_sub(lateness);
+                self.close_while_waiting();
             }
             (Phase::Running(_), None) => {
                 return late(
@@ -238,6 +256,14 @@ impl Stream {
         Ok(())
     }
 
+    fn close_while_waiting(&mut self) {
+        let Phase::Waiting(waiting) = &self.phase else { return };
+        let (index, tick) = waiting.latest;
+        let latest = index.map(Point::Index).into_iter().chain(tick.map(Point::Tick));
+        let latest = latest.filter_map(|point| self.clock().time(point)).max();
+        self.closing = latest.unwrap_or(0).saturating_sub(self.options.lateness);
+    }
+
     /// Deals with an entry if it is before the stated start, unless it lasts and so comes too late.
     fn add_before_start(&mut self, entry: Entry<'_>) -> bool {
         let clock = self.clock();
@@ -262,6 +288,7 @@ impl Stream {
             driver.end(last);
         }
         self.closing = last + 1 + self.wait;
+        self.is_input_over = true;
         Ok(())
     }
 
@@ -283,17 +310,6 @@ impl Stream {
         }
     }
 
-    /// After the input has ended, says which answers saw only a part of their future.
-    pub fn cut_windows(&self) -> Option<String> {
-        let last = self.last.unwrap_or(0);
-        let is_cut = self.options.history.is_none() && self.horizon.is_none() && self.wait > 0;
-        let times = self.program.clock.spell_run((last + 1).saturating_sub(self.wait.max(1)), last);
-        (is_cut && self.answered > last).then(|| {
-            let lookahead = count(self.wait, "time point");
-            format!("the rules look {lookahead} ahead, so the end of the input cut the windows of {times}")
-        })
-    }
-
     /// The time points before this one have been answered.
     pub fn answered(&self) -> Time {
         self.answered
@@ -303,33 +319,23 @@ impl Stream {
         self.horizon.is_some_and(|horizon| self.answered > horizon)
     }
 
-    /// The warning for facts that were left out.
-    pub fn left_out(&self) -> Option<Diagnostic> {
-        past_horizon(self.facts_past_horizon, &self.program.clock.name(self.horizon?))
-    }
-
-    pub fn left_out_before_start(&self) -> Option<Diagnostic> {
-        before_start(self.facts_before_start, self.clock())
-    }
-
-    /// The warning for `-` lines that ended nothing.
-    pub fn stray_stops(&self) -> Option<Diagnostic> {
-        let Phase::Running(driver) = &self.phase else { return None };
-        stray_stops(driver.stray_stops())
-    }
-
-    /// The work so far for each rule, if it is known.
-    pub fn costs(&self) -> Vec<(Span, u64)> {
-        let Phase::Running(driver) = &self.phase else { return Vec::new() };
-        driver.costs()
-    }
-
     /// Answers the next closed time point that needs it, and passes over the others around it.
     #[inline]
     pub fn step(&mut self, answers: &mut dyn Answers) -> Result<(), Error> {
         let end = self.answerable();
         let Phase::Running(driver) = &mut self.phase else { return Ok(()) };
-        let stepped = driver.step(&mut self.input, self.answered..end, answers);
+        let closed = self.answered..end;
+        let stepped = if let Some(differ) = &mut self.differ
+            && let Some(to) = answers.changes().filter(|to| !to.takes_replacements())
+        {
+            let whole = &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
+                differ.accept(time_of(batches), batches, dictionary, to)
+            };
+            let stepped = driver.step(&mut self.input, closed, whole);
+            stepped.and_then(|answered| differ.close_before(answered, to).map(|()| answered))
+        } else {
+            driver.step(&mut self.input, closed, answers)
+        };
         self.answered = stepped.map_err(|failure| self.failed(failure))?;
         Ok(())
     }
@@ -347,7 +353,6 @@ impl Stream {
         let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
         self.program.clock = clock;
         self.program.predicates = self.schema.predicates.clone();
-        self.horizon = self.program.stated_horizon()?;
         let mut collected = std::mem::take(&mut waiting.stored);
         collected.append(std::mem::take(&mut waiting.arrived));
         self.last = collected.last(clock);
@@ -357,8 +362,15 @@ impl Stream {
         }
         self.input.stored = stored;
         self.facts_before_start += early;
+        self.launch()?;
         self.facts_past_horizon += self.horizon.map_or(0, |horizon| self.input.stored.cut(horizon));
+        Ok(())
+    }
 
+    /// Makes the driver, now that the clock is final.
+    fn launch(&mut self) -> Result<(), Error> {
+        let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
+        self.horizon = self.program.stated_horizon()?;
         let premises = Premises {
             program: &self.program,
             checked: &self.checked,
