@@ -1,5 +1,6 @@
 //! `elarsc PROGRAM`.
 
+use std::io::Write;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -7,11 +8,11 @@ use elarsc_rules::{Backend, Failure};
 
 use super::args::{Format, Printing, Run};
 use super::console::{Console, Dispensable, output, print_to};
-use super::signals;
 use super::stats::Stats;
-use crate::diagnostics::Error;
+use super::{out_file, signals};
+use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::Progress;
-use crate::io::input::read_program;
+use crate::io::input::{feeds, read_program};
 use crate::io::output::{
     Chart, Charted, Collector, Counter, Lines, Printer, timeline_svg, timeline_text, write_files,
 };
@@ -28,6 +29,19 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let backend = backend(&options)?;
     let data = args.inputs.data()?;
     let checked = read_program(args.inputs.program(), args.ask.as_deref())?;
+    if let Some(path) = &args.out {
+        if path.to_string_lossy().contains("://") {
+            let error =
+                Diagnostic::new(codes::USAGE, "a batch run writes its answers only to a file");
+            return Err(error.help("`elarsc stream` can send them to a broker or a server").into());
+        }
+        let feeds = feeds(&checked.program, &checked.folder, &data);
+        out_file::spare(
+            path,
+            args.inputs.program(),
+            &feeds.map_err(|error| checked.error(error))?,
+        )?;
+    }
     let progress = Arc::default();
     let mut job = console
         .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;
@@ -77,10 +91,17 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
+    fn output(&self) -> Result<Box<dyn Write + Send>, Diagnostic> {
+        Ok(match &self.args.out {
+            Some(path) => Box::new(out_file::create(path)?),
+            None => output(),
+        })
+    }
+
     /// Prints the answers, and returns how many lines that took.
     fn print(&mut self, Printing { format, unit }: Printing) -> Result<(Timings, u128), Error> {
-        let output =
-            if self.args.draws() { Box::new(Dispensable::new(output())) } else { output() };
+        let output = self.output()?;
+        let output = if self.args.draws() { Box::new(Dispensable::new(output)) } else { output };
         let mut printer = Printer::new(Lines::new(self.job.shown.clone(), format), unit, output);
         let outcome = self
             .collect(&mut printer)
@@ -97,11 +118,12 @@ impl Batch<'_> {
 
     /// Prints what the answers amount to, and returns their number.
     fn sum_up(&mut self) -> Result<(Timings, u128), Error> {
+        let output = Dispensable::new(self.output()?);
         let mut counter = Counter::new(self.job.shown.clone());
         let timings =
             self.collect(&mut counter).map_err(|failure| self.job.failed(self.backend, failure))?;
         let printed = print_to(
-            Dispensable::new(output()),
+            output,
             &match &self.chart {
                 _ if self.args.ask.is_some() => format!("{}\n", counter.total() > 0),
                 Some(chart) if self.args.format == Format::Timeline => {

@@ -8,6 +8,7 @@ mod console;
 mod fmt;
 mod live;
 mod lsp;
+mod out_file;
 mod prompt;
 mod signals;
 mod stats;

@@ -4,6 +4,7 @@ mod changes;
 mod fuzzed;
 mod layers;
 mod properties;
+mod restoring;
 mod temporal_properties;
 
 // These run the command from a POSIX shell.
@@ -32,6 +33,8 @@ mod gzip;
 #[cfg(unix)]
 mod import;
 #[cfg(unix)]
+mod kills;
+#[cfg(unix)]
 mod lasting;
 #[cfg(unix)]
 mod limits;
@@ -45,6 +48,8 @@ mod quiet;
 mod report;
 #[cfg(unix)]
 mod scenarios;
+#[cfg(unix)]
+mod state;
 #[cfg(unix)]
 mod stream;
 #[cfg(unix)]

@@ -12,6 +12,7 @@ mod memory;
 mod messages;
 mod run;
 mod service;
+mod state;
 mod stream;
 mod test;
 mod words;

@@ -16,6 +16,9 @@ pub struct Run {
     /// Print only what starts (+) and stops (-) holding
     #[arg(long)]
     pub changes: bool,
+    /// Write the answers to this file, and not to standard output
+    #[arg(long, value_name = "FILE", conflicts_with = "emit")]
+    pub out: Option<PathBuf>,
     /// Print whether this body holds at --at, or else at the last time point
     #[arg(long, value_name = "BODY", conflicts_with_all = ["format", "changes", "plot", "report"], allow_hyphen_values = true)]
     pub ask: Option<String>,

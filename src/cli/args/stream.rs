@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::state::State;
 use super::words::one_of;
 use super::{Engine, Format, Inputs, Limits, Service};
 
@@ -17,6 +18,9 @@ pub struct Stream {
     /// Print only what starts (+) and stops (-) holding
     #[arg(long)]
     pub changes: bool,
+    /// Write the answers to this file, and not to standard output
+    #[arg(long, value_name = "TARGET")]
+    pub out: Option<PathBuf>,
     /// Keep each time point open this many points longer; with #tick, also a duration
     #[arg(long, value_name = "N", default_value = "0")]
     pub lateness: String,
@@ -41,4 +45,6 @@ pub struct Stream {
     pub limits: Limits,
     #[command(flatten)]
     pub service: Service,
+    #[command(flatten)]
+    pub state: State,
 }

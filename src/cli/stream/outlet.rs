@@ -1,9 +1,15 @@
 //! Where the lines of a stream's answers go.
 
+use std::fs::File;
 use std::io::{self, Write};
+use std::sync::Arc;
 
+use crate::cli::args;
 use crate::cli::console::output;
+use crate::cli::out_file;
 use crate::cli::prompt::{self, Prompt};
+use crate::diagnostics::Diagnostic;
+use crate::io::checkpoint::{Head, OutputFile};
 
 pub trait Outlet {
     /// It is asked for once, and is given whole lines. A write waits while too much is undelivered.
@@ -16,20 +22,56 @@ pub trait Outlet {
     fn check(&mut self) -> io::Result<()> {
         Ok(())
     }
+
+    /// Once it has settled, the place that a restart is to come back to, if it can.
+    fn mark(&mut self) -> io::Result<Option<OutputFile>> {
+        Ok(None)
+    }
 }
 
-pub fn open() -> Box<dyn Outlet> {
-    Box::new(StandardOutput)
+/// Takes a file back to where a checkpoint has it. Also returns a warning if it cannot be found there.
+pub fn open(
+    args: &args::Stream,
+    saved: Option<&Head>,
+) -> Result<(Box<dyn Outlet>, Option<Diagnostic>), Diagnostic> {
+    let Some(path) = &args.out else { return Ok((Box::new(Plain(Some(output()))), None)) };
+    if args.state.directory.is_none() || !out_file::has_length(path) {
+        return Ok((Box::new(Plain(Some(Box::new(out_file::create(path)?)))), None));
+    }
+    if saved.is_none() {
+        out_file::create(path)?;
+    }
+    let file = out_file::reopen(path)?;
+    let mark = saved.and_then(|head| head.output.as_ref());
+    let warning = mark.map(|mark| out_file::cut(path, mark)).transpose()?.flatten();
+    Ok((Box::new(Durable(Arc::new(file))), warning))
 }
 
-struct StandardOutput;
+/// Standard output, or a file that no restart comes back to.
+struct Plain(Option<Box<dyn Write + Send>>);
 
-impl Outlet for StandardOutput {
+impl Outlet for Plain {
     fn writer(&mut self) -> Box<dyn Write + Send> {
-        Box::new(Prompt::new(output()))
+        Box::new(Prompt::new(self.0.take().expect("it is asked for once")))
     }
 
     fn settle(&mut self) -> io::Result<()> {
         prompt::finish()
+    }
+}
+
+struct Durable(Arc<File>);
+
+impl Outlet for Durable {
+    fn writer(&mut self) -> Box<dyn Write + Send> {
+        Box::new(Prompt::new(Box::new(self.0.clone())))
+    }
+
+    fn settle(&mut self) -> io::Result<()> {
+        prompt::finish().and_then(|()| self.0.sync_data())
+    }
+
+    fn mark(&mut self) -> io::Result<Option<OutputFile>> {
+        out_file::mark(&self.0).map(Some)
     }
 }

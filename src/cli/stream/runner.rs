@@ -11,6 +11,7 @@ use super::arrival::Line;
 use super::jumps::Jumps;
 use super::lengths::length;
 use super::rejects::Rejects;
+use super::replay::Replay;
 use super::sink::Sink;
 use super::source::{Source, Supply};
 use crate::cli::args;
@@ -33,6 +34,8 @@ pub struct Runner<'a> {
     pub sink: Sink,
     pub rejects: Rejects,
     pub jumps: Jumps,
+    pub replay: Replay,
+    keeps_state: bool,
     reported_unused: HashSet<String>,
     /// Nanoseconds for each time point that was computed, if they are asked for.
     pub latencies: Option<Histogram<u64>>,
@@ -58,6 +61,8 @@ impl<'a> Runner<'a> {
             sink,
             rejects: Rejects::new(args.rejects.as_deref(), args.strict)?,
             jumps: Jumps::new(max_jump.transpose()?),
+            replay: Replay::new(args.state.directory.is_some() && !args.state.finish),
+            keeps_state: args.state.directory.is_some(),
             reported_unused: HashSet::new(),
             latencies: args.engine.stats.then(histogram),
         })
@@ -80,6 +85,11 @@ impl<'a> Runner<'a> {
             self.answer()?;
         }
         Ok(())
+    }
+
+    /// Prints what only the end of the stream shows.
+    pub fn finish(&mut self) -> Result<(), Error> {
+        self.sink.finish(&self.stream).map_err(|failure| self.stream.failed(failure))
     }
 
     /// Reads a line, if there is one. It may have been rejected, and then says nothing, or only its time.
@@ -140,7 +150,8 @@ impl<'a> Runner<'a> {
         let position = held.arrival.positions(clock).max().unwrap_or_default();
         let next = source.present.positions(clock).next();
         held.is_confirmed = next.is_some_and(|next| self.jumps.confirms(position, next));
-        if source.is_waiting && (held.is_confirmed || next.is_none()) {
+        let may_go_on = source.is_waiting || source.is_replayed && self.replay.pauses;
+        if may_go_on && (held.is_confirmed || next.is_none()) {
             source.held = Some(held);
             return Ok(());
         }
@@ -171,15 +182,27 @@ impl<'a> Runner<'a> {
     pub fn take(&mut self, source: &mut Source, has_rivals: bool) -> Result<(), Error> {
         let mut held = source.held.take_if(|held| held.is_confirmed);
         source.is_waiting = held.is_some();
+        let (may_repeat, is_restored) =
+            (self.keeps_state && source.is_replayed, source.is_restored());
         let arrival = held.as_mut().map_or(&mut source.present, |held| &mut held.arrival);
         let front = has_rivals.then(|| arrival.split_at_later_time(self.stream.clock())).flatten();
         let rest = front.map(|front| std::mem::replace(&mut arrival.record, front));
         if arrival.dictionary.weight() > 0 {
             self.stream.adopt(&mut arrival.record.ids, &arrival.dictionary);
         }
-        let outcome = add(&mut self.stream, &arrival.record);
+        let outcome = match may_repeat {
+            true => self.replay.add(&mut self.stream, &arrival.record),
+            false => add(&mut self.stream, &arrival.record),
+        };
         let clock = self.stream.clock();
         let position = arrival.positions(clock).max();
+        if may_repeat
+            && !(is_restored || has_rivals)
+            && self.replay.starts_over(&mut self.stream, &arrival.record)
+        {
+            // A line that was too far ahead the first time must be so again.
+            self.jumps.latest = position;
+        }
         let has_rest = rest.map(|rest| arrival.record = rest).is_some();
         let line = source.line(held.as_deref());
         if let Err(reason) = outcome {

@@ -6,6 +6,8 @@ use elarsc_rules::{Answers, Failure, Time};
 
 use super::outlet::Outlet;
 use crate::cli::args::Printing;
+use crate::diagnostics::Error;
+use crate::io::checkpoint::{Checkpoint, Draft, OutputFile, damaged};
 use crate::io::output::{Collector, Counter, Lines, Printer};
 use crate::runtime::stream::Stream;
 
@@ -58,6 +60,38 @@ impl Sink {
     /// Returns when all about the time points that were reached is durable, or delivered.
     pub fn settle(&mut self) -> Result<(), Failure> {
         self.outlet.settle().map_err(Failure::Output)
+    }
+
+    /// The same, and says how long the output is if it is a file.
+    pub fn secure(&mut self) -> Result<Option<OutputFile>, Failure> {
+        self.settle()?;
+        self.outlet.mark().map_err(Failure::Output)
+    }
+
+    /// Adds what it has taken and not yet printed.
+    pub fn save(&self, stream: &Stream, draft: &mut Draft) {
+        match &self.receiver {
+            _ if stream.has_ended() => {}
+            Some(Receiver::Lines(printer)) => printer.save(draft),
+            Some(Receiver::Count(counter)) => draft.head.counts = counter.save(stream.answered()),
+            None => {}
+        }
+    }
+
+    /// Takes that back, for a stream that has been restored.
+    pub fn restore(&mut self, stream: &Stream, checkpoint: &Checkpoint) -> Result<(), Error> {
+        if stream.answered() == 0 {
+            return Ok(());
+        }
+        let file = self.secure().map_err(|failure| stream.failed(failure))?;
+        let is_new = file.is_some_and(|file| file.length == 0);
+        match self.receiver(stream) {
+            Receiver::Lines(printer) => printer.restore(checkpoint, is_new),
+            Receiver::Count(counter) => {
+                counter.restore(&checkpoint.head.counts).ok_or_else(|| damaged("a count is wrong"))
+            }
+        }?;
+        self.reach(stream.answered()).map_err(|failure| stream.failed(failure))
     }
 
     /// Prints what only the end of the stream shows, and settles.

@@ -206,6 +206,11 @@ impl Source {
         Line { file: &lines.name, number, bytes }
     }
 
+    /// Whether the present line came from a checkpoint.
+    pub fn is_restored(&self) -> bool {
+        self.restored.is_some()
+    }
+
     /// Puts the present line aside, to see what comes after it.
     pub fn hold(&mut self) {
         let Line { number, bytes, .. } = self.line(None);

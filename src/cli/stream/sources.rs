@@ -170,6 +170,11 @@ impl Sources {
         merge(&mut self.tables, i64::MAX, runner)
     }
 
+    /// The tables that have rows left.
+    pub fn unfinished_tables(&self) -> impl Iterator<Item = &str> {
+        self.tables.iter().filter(|table| !table.has_ended).map(|table| &*table.reader.lines.name)
+    }
+
     /// Says what was left out of the tables that have no end.
     pub fn summarise(&mut self, runner: &Runner<'_>) {
         let sources = self.live.iter_mut().map(|lane| &mut lane.source);

@@ -6,7 +6,7 @@ use super::runner::Runner;
 use crate::cli::stats::Stats;
 
 pub fn summarise(runner: Runner<'_>, started: Instant) {
-    let Runner { stream, rejects, latencies, console, checked, .. } = runner;
+    let Runner { stream, rejects, replay, latencies, console, checked, .. } = runner;
     let left_out = stream
         .left_out()
         .map(|warning| warning.note("a stream is not read on once its horizon has closed"));
@@ -20,7 +20,8 @@ pub fn summarise(runner: Runner<'_>, started: Instant) {
             .collect::<Vec<_>>(),
         &checked.sources,
     );
-    stream.cut_windows().iter().for_each(|note| console.say(&format!("note: {note}\n")));
+    let notes = replay.summary().into_iter().chain(stream.cut_windows());
+    notes.for_each(|note| console.say(&format!("note: {note}\n")));
     if let Some(latencies) = latencies {
         let mut stats = Stats::default();
         stats.count("time_points", stream.answered());

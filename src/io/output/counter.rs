@@ -1,5 +1,6 @@
 //! Counts the answers at all time points, without walking through them.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io;
 use std::sync::Arc;
@@ -31,6 +32,22 @@ impl Count {
 impl Counter {
     pub fn new(shown: Arc<Shown>) -> Counter {
         Counter { counts: vec![Count::default(); shown.predicates.len()], shown }
+    }
+
+    /// The answers of each predicate at the time points before `end`.
+    pub fn save(&self, end: Time) -> BTreeMap<String, u128> {
+        let mut counts = self.counts.clone();
+        counts.iter_mut().for_each(|count| count.advance(end));
+        let names = self.shown.predicates.iter().map(|predicate| predicate.name.clone());
+        names.zip(counts).map(|(name, count)| (name, count.total)).collect()
+    }
+
+    /// Goes on from those, if so many can have been counted. What still holds must be started again.
+    pub fn restore(&mut self, totals: &BTreeMap<String, u128>) -> Option<()> {
+        for (predicate, count) in self.shown.predicates.iter().zip(&mut self.counts) {
+            count.total = *totals.get(&predicate.name).filter(|&&total| total < 1 << 126)?;
+        }
+        Some(())
     }
 
     pub fn total(&self) -> u128 {

@@ -7,6 +7,8 @@ use elarsc_rules::{Answers, Batch, Change, Changes, Dictionary, Differ, Effect, 
 use super::intervals::OpenRuns;
 use super::paper::Paper;
 use super::{Collector, Lines, for_each_change, for_each_sorted, time_of};
+use crate::diagnostics::Diagnostic;
+use crate::io::checkpoint::{Checkpoint, Draft};
 
 /// What a line stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +48,19 @@ impl Printer {
         let page =
             Page { lines, unit, paper, open: OpenRuns::default(), start: Vec::new(), printed: 0 };
         Printer { differ: Differ::default(), page }
+    }
+
+    /// Adds the intervals that have not ended.
+    pub fn save(&self, draft: &mut Draft) {
+        self.page.open.save(&self.page.lines.shown, draft);
+    }
+
+    /// Goes on from a checkpoint before it has printed anything. The output has its header, unless it `is_new`.
+    pub fn restore(&mut self, checkpoint: &Checkpoint, is_new: bool) -> Result<(), Diagnostic> {
+        if !is_new {
+            self.page.paper.text.clear();
+        }
+        self.page.open.restore(&self.page.lines.shown, checkpoint)
     }
 
     /// The number of lines so far.
