@@ -23,6 +23,13 @@ impl CatchUp {
         }
     }
 
+    /// The sender has waited for us since `latest`, so that gap says nothing.
+    pub fn resume(&mut self, latest: Instant) {
+        if self.1 >= latest {
+            self.1 = Instant::now();
+        }
+    }
+
     /// Whether more of the backlog is to be expected.
     pub fn goes_on(&self) -> bool {
         self.1.elapsed() < GAP && self.1 - self.0 < LONGEST

@@ -19,9 +19,9 @@ impl Fault {
 /// Something that the operator should know, and that does not stop the stream.
 #[derive(Clone, Debug)]
 pub enum Notice {
-    /// A source or sink is out of reach, and is tried again.
-    Away(Fault),
-    /// The one with this name is there again.
+    /// The source or sink with this name is out of reach, and is tried again.
+    Away(String, Fault),
+    /// It is there again.
     Back(String),
     /// Input may be missing.
     Gap(Fault),

@@ -1,5 +1,7 @@
 //! A source of lines or messages.
 
+use std::fmt::Display;
+
 use crate::fault::Fault;
 
 /// The longest line or message that is read.
@@ -7,6 +9,14 @@ pub const MAX_MESSAGE_BYTES: usize = 16 << 20;
 
 /// Where an inlet is, in its own terms. It is stored, so later releases must go on reading it.
 pub type Cursor = serde_json::Value;
+
+/// The inlets of one source, each with the number of its partition if there are any.
+pub type Partitions = Vec<(Option<u32>, Box<dyn Inlet>)>;
+
+pub(crate) fn unreadable_cursor(name: &dyn Display, error: &serde_json::Error) -> Fault {
+    let message = format!("the saved position of {name} cannot be read: {error}");
+    Fault::new(message, "use the release that wrote it, or a later one")
+}
 
 /// A source that never blocks. What it does in the background rings the [`Bell`](crate::Bell).
 pub trait Inlet {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use crate::fault::{Fault, Notice};
 use crate::host::Host;
-use crate::inlet::{Cursor, Flaw, Inlet, Message, Poll};
+use crate::inlet::{Cursor, Flaw, Inlet, Message, Poll, unreadable_cursor};
 use mark::Mark;
 use rotation::Family;
 use tail::{Growth, Tail};
@@ -44,7 +44,7 @@ enum Step {
 /// Reads a file from its start, or from a cursor, which may by now lie in a rotated file.
 pub fn follow(path: &Path, saved: Option<Cursor>, host: &Host) -> Result<Box<dyn Inlet>, Fault> {
     let mark: Option<Mark> = serde_json::from_value(saved.unwrap_or_default())
-        .map_err(|error| unreadable(path, &error.into()))?;
+        .map_err(|error| unreadable_cursor(&path.display(), &error))?;
     let mut follower = Follower {
         path: path.to_owned(),
         host: host.clone(),
@@ -78,16 +78,21 @@ fn until_settled<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T>
 
 impl Follower {
     fn begin(&mut self) -> io::Result<()> {
+        let name = || self.path.display().to_string();
         match Tail::open(&self.path) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 if !std::mem::replace(&mut self.has_missed_file, true) {
-                    (self.host.notify)(Notice::Away(Fault::new(
-                        format!("there is no file {} yet", self.path.display()),
-                        "it is read as soon as there is one",
-                    )));
+                    let message = format!("there is no file {} yet", name());
+                    let fault = Fault::new(message, "it is read as soon as there is one");
+                    (self.host.notify)(Notice::Away(name(), fault));
                 }
             }
-            tail => self.tail = Some(tail?),
+            tail => {
+                self.tail = Some(tail?);
+                if std::mem::take(&mut self.has_missed_file) {
+                    (self.host.notify)(Notice::Back(name()));
+                }
+            }
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use elarsc_connectors::Address;
 
 use super::words::{DATES, DECIMALS, one_of};
 use crate::diagnostics::{Diagnostic, codes};
@@ -49,20 +50,40 @@ pub fn split_named(argument: &Path) -> (Option<&str>, &Path) {
     named.map_or((None, argument), |(name, path)| (Some(name), Path::new(path)))
 }
 
+/// `None` for the path of a file.
+pub fn address_in(path: &Path) -> Result<Option<Address>, Diagnostic> {
+    let address = path.to_str().filter(|_| !path.exists()).and_then(Address::parse).transpose();
+    address.map_err(|fault| Diagnostic::new(codes::USAGE, fault.message).help(fault.help))
+}
+
 impl Inputs {
     pub fn program(&self) -> &Path {
         self.program.as_deref().unwrap_or(Path::new(""))
     }
 
     pub fn data(&self) -> Result<Vec<Data>, Diagnostic> {
+        let stored = |(data, address): (Data, Option<Address>)| match address {
+            None => Ok(data),
+            Some(address) => Err(Diagnostic::new(codes::USAGE, format!("{address} is no file"))
+                .help("only `elarsc stream` reads from a broker")),
+        };
+        self.data_and_addresses()?.into_iter().map(stored).collect()
+    }
+
+    /// The data of an address has its name and its predicates, and no bytes.
+    pub fn data_and_addresses(&self) -> Result<Vec<(Data, Option<Address>)>, Diagnostic> {
         let source = |argument: &PathBuf| {
             let (predicate, path) = split_named(argument);
-            let data =
-                if path == Path::new("-") { Data::standard_input() } else { Data::file(path) };
-            predicate.into_iter().fold(data, Data::table_for)
+            let address = address_in(path)?;
+            let data = match &address {
+                Some(address) => Data::bytes(address.to_string(), []),
+                None if path == Path::new("-") => Data::standard_input(),
+                None => Data::file(path),
+            };
+            Ok((predicate.into_iter().fold(data, Data::table_for), address))
         };
-        let data: Vec<Data> = self.data.iter().map(source).collect();
-        match data.iter().filter(|data| data.is_standard_input()).count() {
+        let data = self.data.iter().map(source).collect::<Result<Vec<_>, Diagnostic>>()?;
+        match data.iter().filter(|(data, _)| data.is_standard_input()).count() {
             0 | 1 => Ok(data),
             _ => Err(Diagnostic::new(codes::USAGE, "only one `--data` can be standard input")),
         }

@@ -27,7 +27,7 @@ use engine::Engine;
 pub use explain::Explain;
 pub use fmt::Fmt;
 pub use import::Import;
-pub use inputs::{Inputs, split_named};
+pub use inputs::{Inputs, address_in, split_named};
 use limits::Limits;
 pub use messages::{MessageFormat, Messages};
 pub use run::Run;

@@ -12,7 +12,7 @@ pub fn host(console: &Console, interrupt: &Arc<AtomicBool>, is_durable: bool) ->
     let console = console.clone();
     let notify = move |notice| {
         let warning = match notice {
-            Notice::Away(fault) => described(codes::OUT_OF_REACH, fault),
+            Notice::Away(_, fault) => described(codes::OUT_OF_REACH, fault),
             Notice::Gap(fault) => described(codes::GAP, fault),
             Notice::Back(_) if console.style == Style::Json => return,
             Notice::Back(name) => {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use elarsc_connectors::{Host, Inlet, follow};
+use elarsc_connectors::{Host, Inlet, follow, subscribe};
 
 use super::host::failed;
 use super::piped::Piped;
@@ -36,19 +36,25 @@ impl Opener<'_> {
         origin: &Origin,
         runner: &mut Runner<'_>,
     ) -> Result<Vec<Source>, Diagnostic> {
-        let cursor = self.saved.get(&name_of(feed)).map(|saved| saved.cursor.clone());
-        let inlets: Vec<(Option<u32>, Box<dyn Inlet>)> = match origin {
+        let cursor = |partition| {
+            let saved = self.saved.get(&(name_of(feed) + &suffix(partition)));
+            saved.map(|saved| saved.cursor.clone())
+        };
+        let inlets = match origin {
             Origin::StandardInput if self.may_block => return Ok(vec![self.file(feed, runner)?]),
             Origin::StandardInput => {
                 let may_be_array = feed.tables.iter().any(|table| table.matching.is_none());
-                vec![(None, Box::new(Piped::new(may_be_array, self.host)))]
+                vec![(None, Box::new(Piped::new(may_be_array, self.host)) as Box<dyn Inlet>)]
             }
             Origin::Followed(path) => {
-                vec![(None, follow(path, cursor, self.host).map_err(failed)?)]
+                vec![(None, follow(path, cursor(None), self.host).map_err(failed)?)]
+            }
+            Origin::Broker(address, settings) => {
+                subscribe(address, settings, &cursor, self.host).map_err(failed)?
             }
         };
         let open = |(partition, inlet)| {
-            let mut source = source_of(feed, partition, inlet, runner);
+            let mut source = source_of(feed, origin, partition, inlet, runner);
             let saved = self.saved.remove(&source.name).unwrap_or_default();
             source.restore(saved, &mut runner.stream.schema).map(|()| source)
         };
@@ -79,12 +85,21 @@ impl Opener<'_> {
     }
 }
 
+fn suffix(partition: Option<u32>) -> String {
+    partition.map_or(String::new(), |number| format!("#{number}"))
+}
+
 pub fn source_of(
     feed: &Feed,
+    origin: &Origin,
     partition: Option<u32>,
     inlet: Box<dyn Inlet>,
     runner: &Runner<'_>,
 ) -> Source {
-    let suffix = partition.map_or(String::new(), |number| format!("#{number}"));
-    Source::of_inlet(feed, &suffix, inlet, runner.options.habits(), &runner.stream.schema)
+    let (habits, schema) = (runner.options.habits(), &runner.stream.schema);
+    let mut source = Source::of_inlet(feed, &suffix(partition), inlet, habits, schema);
+    if let (Origin::Broker(..), Some(table)) = (origin, &mut source.reader.table) {
+        table.expect_messages();
+    }
+    source
 }

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use elarsc_connectors::{Address, Settings};
+
 use super::wall::Wall;
 use crate::cli::args::{self, TimeSource, split_named};
 use crate::compiler::Checked;
+use crate::compiler::program::Input;
 use crate::diagnostics::{Diagnostic, codes};
 use crate::io::input::{Data, Feed, feeds, unfed_inputs};
 
@@ -26,6 +29,7 @@ pub struct Plan {
 pub enum Origin {
     StandardInput,
     Followed(PathBuf),
+    Broker(Address, Settings),
 }
 
 impl Plan {
@@ -78,6 +82,17 @@ impl Plan {
                 .label(table.span, "this names no time column")
                 .help("add `at COLUMN`, or pass `--clock wall` to give each its time of arrival"));
         }
+        let is_numbered = |table: &&Input| {
+            table.matching.is_none() && table.titles().any(|title| title.position.is_some())
+        };
+        if let (Origin::Broker(..), Some(table)) = (&origin, feed.tables.iter().find(is_numbered)) {
+            let message = format!("the messages of {name} have no numbered columns");
+            return Err(Diagnostic::new(codes::USAGE, message)
+                .label(table.span, "this has some")
+                .help(
+                    "name the keys of their JSON, or take them apart with `matching \"REGEX\"`",
+                ));
+        }
         self.live.push((feed, origin));
         Ok(())
     }
@@ -91,8 +106,9 @@ pub fn name_of(feed: &Feed) -> String {
 
 /// Each `--data` and `--follow`, with its origin if it is live.
 fn given(args: &args::Stream) -> Result<Vec<(Data, Option<Origin>)>, Diagnostic> {
-    let data = args.inputs.data()?.into_iter().map(|data| {
-        let origin = data.is_standard_input().then_some(Origin::StandardInput);
+    let data = args.inputs.data_and_addresses()?.into_iter().map(|(data, address)| {
+        let broker = address.map(|address| Origin::Broker(address, args.service.settings()));
+        let origin = broker.or(data.is_standard_input().then_some(Origin::StandardInput));
         (data, origin)
     });
     let followed = args.service.follow.iter().map(|argument| {

@@ -10,7 +10,7 @@ use elarsc_connectors::Host;
 use elarsc_rules::Failure;
 
 use super::opener::{Opener, source_of};
-use super::plan::Plan;
+use super::plan::{Origin, Plan};
 use super::position::Positions;
 use super::runner::Runner;
 use super::source::{Source, Supply};
@@ -28,7 +28,7 @@ pub struct Sources {
     tables: Vec<Source>,
     /// In the order of the options and the partitions, which decides among lines of one time.
     live: Vec<Lane>,
-    feeds: Vec<Feed>,
+    feeds: Vec<(Feed, Origin)>,
     wall: Option<Wall>,
     /// The latest tick of the system clock that the stream has been told of.
     told: Option<i64>,
@@ -72,8 +72,7 @@ impl Sources {
             live.extend(partitions.map(|(number, source)| Lane { rank: (index, number), source }));
         }
         runner.report(&opener.unclaimed());
-        let feeds = plan.live.into_iter().map(|(feed, _)| feed).collect();
-        let Plan { wall, idle, .. } = plan;
+        let Plan { live: feeds, wall, idle, .. } = plan;
         Ok(Sources { tables, live, feeds, wall, told: None, idle, host: host.clone() })
     }
 
@@ -135,14 +134,15 @@ impl Sources {
                     Some(position) => earliest = Some((position, index)),
                     None => return Ok(Next::Line(index)),
                 },
-                Supply::Behind => (is_behind, source.quiet_since) = (true, None),
+                Supply::Behind => is_behind = true,
                 Supply::Quiet => {
                     let since = source.quiet_since.get_or_insert_with(Instant::now);
                     is_awaited |= self.idle.is_none_or(|idle| since.elapsed() < idle);
                 }
                 Supply::Partition(number, inlet) => {
                     let rank = (rank.0, number as usize);
-                    let source = source_of(&self.feeds[rank.0], Some(number), inlet, runner);
+                    let (feed, origin) = &self.feeds[rank.0];
+                    let source = source_of(feed, origin, Some(number), inlet, runner);
                     self.live.push(Lane { rank, source });
                     self.live.sort_by_key(|lane| lane.rank);
                     return Ok(Next::Again);

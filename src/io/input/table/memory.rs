@@ -58,7 +58,7 @@ pub(super) struct HeaderMemory {
 
 /// How well a JSON value's place fits a column's name. The best counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(super) enum Fit {
+pub enum Fit {
     SimilarPath,
     SimilarKey,
     ExactPath,

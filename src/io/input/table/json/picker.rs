@@ -22,7 +22,7 @@ struct Trail {
     is_exact: bool,
 }
 
-pub(in crate::io::input::table) struct Picker {
+pub struct Picker {
     names: Vec<String>,
     /// For each column, the best fit in any row so far.
     pub best: Vec<Option<Fit>>,
