@@ -148,6 +148,12 @@ impl Follower {
             Growth::None => {
                 let family = Family::list(&self.path)?;
                 let Some(next) = family.after(tail)? else { return Ok(false) };
+                if !next.may_be_copy
+                    && let Some(original) = family.find_original(tail)?
+                {
+                    *tail = original;
+                    return Ok(true);
+                }
                 // The writer has moved on, but may have written once more since the last look.
                 if tail.fill()? == Growth::None {
                     let skipped = family.compressed_between(tail, &next);

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use super::mark::{Mark, identity, modified};
-use super::tail::Tail;
+use super::tail::{Growth, Tail};
 
 const COMPRESSED: [&str; 5] = [".gz", ".bz2", ".xz", ".zst", ".zip"];
 /// A longer number in a name is a date.
@@ -80,7 +80,10 @@ impl Member {
     /// The error is [`ErrorKind::Interrupted`] if the file has been renamed since it was listed.
     fn open(&self) -> io::Result<Tail> {
         match Tail::open(&self.path) {
-            Ok(tail) if tail.identity == self.identity => Ok(tail),
+            Ok(mut tail) if tail.identity == self.identity => {
+                tail.may_be_copy = self.kind != Kind::Present;
+                Ok(tail)
+            }
             Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
             _ => Err(ErrorKind::Interrupted.into()),
         }
@@ -123,6 +126,13 @@ impl Family {
         first_at(self.0.iter().filter(may_be_copy), mark)
     }
 
+    /// The present file, if another is a copy of it and it has not been truncated yet.
+    pub fn find_original(&self, copy: &Tail) -> io::Result<Option<Tail>> {
+        let mark = copy.mark();
+        let present = self.0.iter().filter(|member| member.kind == Kind::Present);
+        first_at(present.filter(|_| copy.may_be_copy && mark.line > 0), &mark)
+    }
+
     /// The next file that has been written to.
     pub fn after(&self, tail: &Tail) -> io::Result<Option<Tail>> {
         self.first_after(self.age_of(tail))
@@ -149,8 +159,8 @@ impl Family {
 
     fn first_after(&self, age: Age) -> io::Result<Option<Tail>> {
         for member in self.0.iter().filter(|it| it.kind >= Kind::Rotated && it.age > age) {
-            let tail = member.open()?;
-            if !tail.is_empty()? {
+            let mut tail = member.open()?;
+            if tail.fill()? == Growth::More {
                 return Ok(Some(tail));
             }
         }

@@ -18,6 +18,8 @@ pub(super) struct Tail {
     pub identity: u64,
     /// When the file had last been written to, as far as it has been read.
     pub modified: u64,
+    /// It had a rotated file's name when it was opened.
+    pub may_be_copy: bool,
     encoding: Option<Encoding>,
     /// The file's bytes from `start` on. It keeps the context of `used`.
     buffer: Vec<u8>,
@@ -59,6 +61,7 @@ impl Tail {
             file,
             identity: identity(&metadata),
             modified: modified(&metadata),
+            may_be_copy: false,
             encoding: None,
             buffer: Vec::new(),
             start: 0,
@@ -98,10 +101,6 @@ impl Tail {
             line: self.number,
             modified: self.modified,
         }
-    }
-
-    pub fn is_empty(&self) -> io::Result<bool> {
-        Ok(self.file.metadata()?.len() == 0)
     }
 
     /// Whether the path still names this file.

@@ -118,6 +118,7 @@ fn no_files_import_each_other_in_a_circle() {
         "grammar/src/lib.rs",
         "benches/workloads/main.rs",
         "tests/engines/main.rs",
+        "tests/service/main.rs",
         "tests/suite/main.rs",
         "tests/support/src/lib.rs",
     ];

@@ -1,6 +1,7 @@
 //! What the tests share: a reference evaluator, random programs, and comparison up to the names of nulls.
 
 mod acyclicity;
+pub mod brokers;
 mod product;
 mod random;
 mod reference;

@@ -1,0 +1,46 @@
+//! Certificates, which each test makes for itself.
+
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+
+use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rustls::{ServerConfig, ServerConnection, StreamOwned};
+
+use super::site::Site;
+
+/// Writes `server.pem` and `server.key` for 127.0.0.1, their authority `ca.pem`, and another, `other.pem`.
+pub fn make(site: &Site) {
+    let new = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2";
+    for name in ["ca", "other"] {
+        site.run(&format!("{new} -subj /CN={name} -keyout {name}.key -out {name}.pem"));
+    }
+    site.run(&format!(
+        "{new} -subj /CN=server -keyout server.key -out server.pem -CA ca.pem -CAkey ca.key \
+         -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE"
+    ));
+}
+
+pub fn server_config(site: &Site) -> Arc<ServerConfig> {
+    let chain = vec![CertificateDer::from_pem_file(site.path("server.pem")).unwrap()];
+    let key = PrivateKeyDer::from_pem_file(site.path("server.key")).unwrap();
+    Arc::new(ServerConfig::builder().with_no_client_auth().with_single_cert(chain, key).unwrap())
+}
+
+pub fn accept(
+    config: &Arc<ServerConfig>,
+    client: TcpStream,
+) -> StreamOwned<ServerConnection, TcpStream> {
+    StreamOwned::new(ServerConnection::new(config.clone()).unwrap(), client)
+}
+
+/// Serves each client in a thread of its own, for as long as the tests run.
+pub fn listen(port: u16, serve: impl Fn(TcpStream) -> std::io::Result<()> + Send + Sync + 'static) {
+    let (listener, serve) = (TcpListener::bind(("127.0.0.1", port)).unwrap(), Arc::new(serve));
+    std::thread::spawn(move || {
+        for client in listener.incoming().flatten() {
+            let serve = serve.clone();
+            std::thread::spawn(move || serve(client));
+        }
+    });
+}
