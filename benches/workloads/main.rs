@@ -14,6 +14,7 @@ mod peers;
 mod quiet;
 mod reading;
 mod sections;
+mod service;
 mod temporal;
 
 use std::path::{Path, PathBuf};
@@ -24,7 +25,7 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 13] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("quiet", changes::quiet),
     ("growth", changes::growth),
     ("temporal", temporal::run),
@@ -38,6 +39,7 @@ const SECTIONS: [(&str, Section); 13] = [
     ("reading", reading::run),
     ("cliffs", cliffs::run),
     ("editor", editor::run),
+    ("service", service::run),
 ];
 
 #[derive(Parser)]

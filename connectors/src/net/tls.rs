@@ -14,6 +14,10 @@ use crate::settings::Settings;
 
 const CA_HELP: &str = "`--ca-file` takes the certificates of the authorities to trust, as PEM";
 
+#[allow(
+    deprecated,
+    reason = "the provider with post-quantum algorithms needs more than a C compiler to build"
+)]
 pub(crate) fn provider() -> Arc<CryptoProvider> {
     Arc::new(ring::default_provider())
 }
