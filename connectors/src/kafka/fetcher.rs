@@ -23,6 +23,8 @@ use crate::settings::Settings;
 const FETCH_BYTES: i32 = 512 << 10;
 /// How long the broker may wait for a record.
 const FETCH_WAIT: Duration = Duration::from_millis(500);
+/// The stream waits to hear whether there is a backlog. With no time at all, Tansu does not look.
+const FIRST_FETCH_WAIT: Duration = Duration::from_millis(100);
 /// For a broker that does not wait.
 const SHORTEST_EMPTY_FETCH: Duration = Duration::from_millis(50);
 /// After so many empty fetches before the end, a transaction is open there, or has left only its marker.
@@ -119,9 +121,10 @@ impl Fetcher {
             drop(self.siblings.send((number, partition)));
         }
         let opened = try_join_all(lanes.iter_mut().map(|lane| self.open(&client, lane))).await?;
-        retry.borrow_mut().succeed();
-        let fetching =
-            lanes.iter_mut().zip(&opened).map(|(lane, partition)| self.fetch(partition, lane));
+        let fetching = lanes
+            .iter_mut()
+            .zip(&opened)
+            .map(|(lane, partition)| self.fetch(partition, lane, retry));
         let growth = async {
             while self.cluster.partitions(&client).await? == count {
                 tokio::time::sleep(PARTITION_CHECK).await;
@@ -161,10 +164,15 @@ impl Fetcher {
     }
 
     /// Returns when the records that are due have been deleted, so that the lane must be opened anew.
-    async fn fetch(&self, partition: &PartitionClient, lane: &mut Lane) -> Result<(), Trouble> {
+    async fn fetch(
+        &self,
+        partition: &PartitionClient,
+        lane: &mut Lane,
+        retry: &RefCell<Retry>,
+    ) -> Result<(), Trouble> {
         let cluster = &self.cluster;
         // The records before `stable` belong to no open transaction.
-        let (mut wait, mut empty_fetches, mut stable) = (Duration::ZERO, 0, 0);
+        let (mut wait, mut empty_fetches, mut stable) = (FIRST_FETCH_WAIT, 0, 0);
         loop {
             let (Ok(room), Some(offsets)) = (lane.fetches.reserve().await, &mut lane.offsets)
             else {
@@ -187,6 +195,7 @@ impl Fetcher {
                 let sign = format!("partition {} ends before offset {}", lane.number, offsets.next);
                 return Err(Trouble::Lasting(self.replaced(&sign)));
             }
+            retry.borrow_mut().succeed();
             let last = records.last().map(|record| record.offset);
             records.retain(|record| record.offset >= offsets.next);
             empty_fetches = if last.is_none() && from < end { empty_fetches + 1 } else { 0 };
