@@ -95,12 +95,12 @@ impl Courier {
     }
 
     /// Returns when all that has been written is delivered.
-    pub fn settle(&self) -> io::Result<()> {
+    pub fn await_delivery(&self) -> io::Result<()> {
         self.wait_for_room(0).map(drop)
     }
 
     /// Fails if delivery has been given up.
-    pub fn check(&self) -> io::Result<()> {
+    pub fn outcome(&self) -> io::Result<()> {
         self.wait_for_room(usize::MAX).map(drop)
     }
 

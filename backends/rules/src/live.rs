@@ -54,6 +54,9 @@ pub trait Live: Send + Sync {
     /// given fact that lasts.
     fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit>;
 
+    /// How many rows it keeps.
+    fn rows(&self) -> u64;
+
     /// The work so far for each rule, in steps. A rule may be named more than once.
     fn costs(&self) -> Vec<(Span, u64)>;
 }

@@ -15,7 +15,7 @@ pub struct Inputs {
     /// The LARS+ program
     #[arg(required = true)]
     pub program: Option<PathBuf>,
-    /// Facts or JSON Lines, or with PRED= a table for that #input (A,B= for several); `-` is standard input
+    /// Facts or JSON Lines, or with PRED= a table for that #input (A,B= for several); `-` is standard input, and `stream` also takes mqtt:// and kafka:// addresses
     #[arg(long, value_name = "[PRED=]FILE")]
     pub data: Vec<PathBuf>,
     /// The last time point, in the place of #horizon

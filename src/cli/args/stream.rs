@@ -18,7 +18,7 @@ pub struct Stream {
     /// Print only what starts (+) and stops (-) holding
     #[arg(long)]
     pub changes: bool,
-    /// Write the answers to this file, and not to standard output
+    /// Send the answers to a file, or to an mqtt://, kafka:// or http:// address
     #[arg(long, value_name = "TARGET")]
     pub out: Option<PathBuf>,
     /// Keep each time point open this many points longer; with #tick, also a duration

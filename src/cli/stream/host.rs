@@ -5,12 +5,23 @@ use std::sync::atomic::AtomicBool;
 
 use elarsc_connectors::{Fault, Host, Notice};
 
+use super::metrics::Metrics;
 use crate::cli::console::Console;
 use crate::diagnostics::{Code, Diagnostic, Sources, Style, codes, printable};
 
-pub fn host(console: &Console, interrupt: &Arc<AtomicBool>, is_durable: bool) -> Host {
-    let console = console.clone();
+pub fn host(
+    console: &Console,
+    interrupt: &Arc<AtomicBool>,
+    is_durable: bool,
+    metrics: &Metrics,
+) -> Host {
+    let (console, metrics) = (console.clone(), metrics.clone());
     let notify = move |notice| {
+        match &notice {
+            Notice::Away(name, _) => metrics.board().away.push(name.clone()),
+            Notice::Back(name) => metrics.board().welcome_back(name),
+            Notice::Gap(_) => {}
+        }
         let warning = match notice {
             Notice::Away(_, fault) => described(codes::OUT_OF_REACH, fault),
             Notice::Gap(fault) => described(codes::GAP, fault),

@@ -120,6 +120,7 @@ impl Keeper {
             outcome = self.directory.store(&draft.into_bytes());
         }
         self.last_attempt = Instant::now();
+        runner.metrics.board().note_checkpoint(outcome.is_ok());
         Ok(outcome.map(|()| {
             self.saved = Some(stand);
             sources.acknowledge();

@@ -5,6 +5,7 @@ mod host;
 mod jumps;
 mod keeper;
 mod lengths;
+mod metrics;
 mod opener;
 mod outlet;
 mod piped;
@@ -31,6 +32,7 @@ use crate::io::input::read_program;
 use crate::runtime::Options;
 use crate::runtime::stream::Stream;
 use keeper::Keeper;
+use metrics::Metrics;
 use plan::Plan;
 use runner::Runner;
 use sink::Sink;
@@ -38,12 +40,13 @@ use sources::Sources;
 
 pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let started = Instant::now();
-    let printing = args.format.printing(args.changes)?;
+    let address = args.out.as_deref().map(args::address_in).transpose()?.flatten();
+    let printing = outlet::printing(args, address.as_ref())?;
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
     let checked = read_program(args.inputs.program(), None)?;
     let options = lengths::with_lengths(options, args, checked.program.clock.tick)?;
     let plan = Plan::new(args, &checked).map_err(|error| checked.error(error))?;
-    if let Some(path) = &args.out {
+    if let (Some(path), None) = (&args.out, &address) {
         let feeds =
             plan.stored.iter().chain(&plan.tables).chain(plan.live.iter().map(|live| &live.0));
         out_file::spare(path, args.inputs.program(), feeds)?;
@@ -62,12 +65,16 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         report(&[has_ended(&stream)]);
         return Ok(());
     }
-    let (outlet, warning) = outlet::open(args, checkpoint.as_ref().map(|saved| &saved.head))?;
+    let metrics = Metrics::new(args.service.metrics.as_deref())?;
+    let host = host::host(console, &options.interrupt, is_durable, &metrics);
+    let (outlet, warning) = match &address {
+        Some(address) => (outlet::connect(args, address, &host)?, None),
+        None => outlet::open(args, checkpoint.as_ref().map(|saved| &saved.head))?,
+    };
     report(warning.as_slice());
 
-    let host = host::host(console, &options.interrupt, is_durable);
     let sink = Sink::new(printing, outlet);
-    let mut runner = Runner::new(args, console, &checked, &options, stream, sink)?;
+    let mut runner = Runner::new(args, console, &checked, &options, stream, sink, metrics)?;
     signals::catch(&options.interrupt);
     match keeper {
         Some(keeper) => run_with_state(plan, &mut runner, &host, keeper, checkpoint)?,

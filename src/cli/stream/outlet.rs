@@ -4,11 +4,14 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use crate::cli::args;
+use elarsc_connectors::{Address, Courier, Host, Protocol, publish};
+
+use super::host::failed;
+use crate::cli::args::{self, Format, Printing};
 use crate::cli::console::output;
 use crate::cli::out_file;
 use crate::cli::prompt::{self, Prompt};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, codes};
 use crate::io::checkpoint::{Head, OutputFile};
 
 pub trait Outlet {
@@ -27,6 +30,34 @@ pub trait Outlet {
     fn mark(&mut self) -> io::Result<Option<OutputFile>> {
         Ok(None)
     }
+}
+
+/// How answers are spelt for standard output or a file, or else for an address.
+pub fn printing(
+    args: &args::Stream,
+    address: Option<&Address>,
+) -> Result<Option<Printing>, Diagnostic> {
+    let refuse = |message: String, help| Err(Diagnostic::new(codes::USAGE, message).help(help));
+    let format = match (address, args.format) {
+        (Some(address), format) if address.protocol == Protocol::Http => match format {
+            Format::Facts | Format::Jsonl => Format::Jsonl,
+            _ => return refuse(format!("{address} is sent JSON Lines"), "leave `--format` out"),
+        },
+        (Some(address), Format::Csv | Format::Count) => {
+            let message = format!("{address} is sent each answer by itself");
+            return refuse(message, "use `--format facts`, `jsonl` or `intervals`");
+        }
+        (_, format) => format,
+    };
+    format.printing(args.changes)
+}
+
+pub fn connect(
+    args: &args::Stream,
+    address: &Address,
+    host: &Host,
+) -> Result<Box<dyn Outlet>, Diagnostic> {
+    Ok(Box::new(publish(address, &args.service.settings(), host).map_err(failed)?))
 }
 
 /// Takes a file back to where a checkpoint has it. Also returns a warning if it cannot be found there.
@@ -73,5 +104,19 @@ impl Outlet for Durable {
 
     fn mark(&mut self) -> io::Result<Option<OutputFile>> {
         out_file::mark(&self.0).map(Some)
+    }
+}
+
+impl Outlet for Courier {
+    fn writer(&mut self) -> Box<dyn Write + Send> {
+        Box::new(self.clone())
+    }
+
+    fn settle(&mut self) -> io::Result<()> {
+        self.await_delivery()
+    }
+
+    fn check(&mut self) -> io::Result<()> {
+        self.outcome()
     }
 }

@@ -62,8 +62,8 @@ impl Plan {
         if plan.live.is_empty() {
             plan.live.push((Feed::of_facts(Data::standard_input()), Origin::StandardInput));
         }
-        plan.may_block =
-            plan.wall.is_none() && matches!(plan.live[..], [(_, Origin::StandardInput)]);
+        let has_chores = plan.wall.is_some() || args.service.metrics.is_some();
+        plan.may_block = !has_chores && matches!(plan.live[..], [(_, Origin::StandardInput)]);
         Ok(plan)
     }
 

@@ -10,6 +10,7 @@ use hdrhistogram::Histogram;
 use super::arrival::Line;
 use super::jumps::Jumps;
 use super::lengths::length;
+use super::metrics::{Counts, Metrics};
 use super::rejects::Rejects;
 use super::replay::Replay;
 use super::sink::Sink;
@@ -34,6 +35,7 @@ pub struct Runner<'a> {
     pub sink: Sink,
     pub rejects: Rejects,
     pub jumps: Jumps,
+    pub metrics: Metrics,
     pub replay: Replay,
     keeps_state: bool,
     reported_unused: HashSet<String>,
@@ -49,6 +51,7 @@ impl<'a> Runner<'a> {
         options: &'a Options,
         stream: Stream,
         sink: Sink,
+        metrics: Metrics,
     ) -> Result<Runner<'a>, Diagnostic> {
         let tick = checked.program.clock.tick;
         let max_jump = args.max_jump.as_deref().map(|text| length("max-jump", text, tick));
@@ -59,6 +62,7 @@ impl<'a> Runner<'a> {
             options,
             stream,
             sink,
+            metrics,
             rejects: Rejects::new(args.rejects.as_deref(), args.strict)?,
             jumps: Jumps::new(max_jump.transpose()?),
             replay: Replay::new(args.state.directory.is_some() && !args.state.finish),
@@ -76,6 +80,23 @@ impl<'a> Runner<'a> {
     #[inline]
     pub fn is_over(&self) -> bool {
         self.is_interrupted() || self.stream.has_passed_horizon()
+    }
+
+    #[inline]
+    pub fn update_metrics(&self) {
+        self.metrics.update(|| {
+            let (clock, answered) = (self.stream.clock(), self.stream.answered());
+            let closed = answered.checked_sub(1);
+            Counts {
+                facts_in: self.stream.facts,
+                answers_out: self.sink.printed(),
+                late: self.rejects.late,
+                rejected: self.rejects.total(),
+                facts_held: self.stream.facts_held(),
+                closed: closed.map(|time| clock.number(time)),
+                closed_until: closed.and(clock.timestamp(answered)),
+            }
+        });
     }
 
     /// The input has ended, which closes what is still open.
@@ -246,6 +267,7 @@ impl<'a> Runner<'a> {
             self.stream.step(answers)?;
             let reached = self.sink.reach(self.stream.answered());
             reached.map_err(|failure| self.stream.failed(failure))?;
+            self.update_metrics();
             if let Some((latencies, started)) = self.latencies.as_mut().zip(started) {
                 // The histogram grows to fit any value.
                 let _ = latencies.record(started.elapsed().as_nanos() as u64);

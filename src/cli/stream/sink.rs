@@ -48,6 +48,12 @@ impl Sink {
         }
     }
 
+    /// The number of lines so far.
+    pub fn printed(&self) -> u64 {
+        let Some(Receiver::Lines(printer)) = &self.receiver else { return 0 };
+        printer.printed()
+    }
+
     /// Prints all about the time points before `end`.
     #[inline]
     pub fn reach(&mut self, end: Time) -> Result<(), Failure> {

@@ -79,6 +79,7 @@ impl Sources {
     /// Takes some lines, or waits a moment for one, and says whether more can come.
     /// Afterwards all that is closed has been answered.
     pub fn advance(&mut self, runner: &mut Runner<'_>) -> Result<bool, Error> {
+        runner.update_metrics();
         let answered = runner.stream.answered();
         for _ in 0..LINES_PER_TURN {
             if runner.is_over() || runner.stream.answered() > answered {

@@ -58,6 +58,11 @@ pub(super) trait Driver: Send + Sync {
     /// How many stops in the input had no start to end.
     fn stray_stops(&self) -> u64;
 
+    /// How many rows its engine keeps between two steps.
+    fn rows(&self) -> u64 {
+        0
+    }
+
     /// The work so far for each rule, if it is known.
     fn costs(&self) -> Vec<(Span, u64)> {
         Vec::new()

@@ -193,6 +193,10 @@ impl Driver for Incremental {
         self.playback.holding().stray_stops
     }
 
+    fn rows(&self) -> u64 {
+        self.engine.rows()
+    }
+
     fn costs(&self) -> Vec<(Span, u64)> {
         self.engine.costs()
     }

@@ -34,6 +34,12 @@ impl Stream {
         stray_stops(driver.stray_stops())
     }
 
+    /// The rows that the engine keeps, and the facts that have arrived and are still needed.
+    pub fn facts_held(&self) -> u64 {
+        let Phase::Running(driver) = &self.phase else { return self.facts };
+        driver.rows() + self.input.arrived().map(|(_, facts)| facts.len() as u64).sum::<u64>()
+    }
+
     /// The work so far for each rule, if it is known.
     pub fn costs(&self) -> Vec<(Span, u64)> {
         let Phase::Running(driver) = &self.phase else { return Vec::new() };

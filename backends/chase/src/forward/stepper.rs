@@ -233,6 +233,10 @@ impl Live for Stepper {
         past::recall(&self.circuit, known, units, next, &past.memories, &mut self.engine)
     }
 
+    fn rows(&self) -> u64 {
+        self.sizes().map(|(_, rows)| rows).sum()
+    }
+
     fn costs(&self) -> Vec<(Span, u64)> {
         let units = self.wiring.units.iter().map(|unit| unit.cost());
         units.chain(self.schedules().flat_map(Schedule::costs)).collect()
