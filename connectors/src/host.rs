@@ -34,10 +34,10 @@ impl Bell {
         }
     }
 
-    /// Waits for a ring, but no longer than this.
-    pub fn wait(&self, most: Duration) {
+    /// Waits for a ring, but no longer than this, and says whether there was one.
+    pub fn wait(&self, most: Duration) -> bool {
         let waited = self.rings.wait_timeout_while(lock(&self.has_rung), most, |rung| !*rung);
-        *waited.unwrap_or_else(PoisonError::into_inner).0 = false;
+        std::mem::take(&mut waited.unwrap_or_else(PoisonError::into_inner).0)
     }
 }
 

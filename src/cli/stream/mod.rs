@@ -17,6 +17,7 @@ mod runner;
 mod sink;
 mod source;
 mod sources;
+mod stall;
 mod summary;
 mod wall;
 

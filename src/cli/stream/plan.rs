@@ -6,7 +6,7 @@ use std::time::Duration;
 use elarsc_connectors::{Address, Settings};
 
 use super::wall::Wall;
-use crate::cli::args::{self, TimeSource, split_named};
+use crate::cli::args::{self, TimeSource, address_in, split_named};
 use crate::compiler::Checked;
 use crate::compiler::program::Input;
 use crate::diagnostics::{Diagnostic, codes};
@@ -62,7 +62,8 @@ impl Plan {
         if plan.live.is_empty() {
             plan.live.push((Feed::of_facts(Data::standard_input()), Origin::StandardInput));
         }
-        let has_chores = plan.wall.is_some() || args.service.metrics.is_some();
+        let has_courier = args.out.as_deref().map(address_in).transpose()?.flatten().is_some();
+        let has_chores = has_courier || plan.wall.is_some() || args.service.metrics.is_some();
         plan.may_block = !has_chores && matches!(plan.live[..], [(_, Origin::StandardInput)]);
         Ok(plan)
     }
@@ -113,10 +114,14 @@ fn given(args: &args::Stream) -> Result<Vec<(Data, Option<Origin>)>, Diagnostic>
     });
     let followed = args.service.follow.iter().map(|argument| {
         let (predicates, path) = split_named(argument);
+        if let Some(address) = address_in(path)? {
+            let error = Diagnostic::new(codes::USAGE, format!("{address} is no file"));
+            return Err(error.help("pass a broker as `--data`"));
+        }
         let data = predicates.into_iter().fold(Data::file(path), Data::table_for);
-        (data, Some(Origin::Followed(path.to_owned())))
+        Ok((data, Some(Origin::Followed(path.to_owned()))))
     });
-    Ok(data.chain(followed).collect())
+    data.map(Ok).chain(followed).collect()
 }
 
 fn wall(args: &args::Stream, checked: &Checked) -> Result<Option<Wall>, Diagnostic> {

@@ -14,6 +14,7 @@ use super::plan::{Origin, Plan};
 use super::position::Positions;
 use super::runner::Runner;
 use super::source::{Source, Supply};
+use super::stall::{self, Stall};
 use super::wall::Wall;
 use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, Error, Severity, codes};
@@ -34,12 +35,21 @@ pub struct Sources {
     told: Option<i64>,
     idle: Option<Duration>,
     host: Host,
+    /// The latest wait was ended by a source.
+    was_woken: bool,
 }
 
 struct Lane {
     /// Its place among the feeds, and among their partitions.
     rank: (usize, usize),
     source: Source,
+    stall: Stall,
+}
+
+impl Lane {
+    fn new(rank: (usize, usize), source: Source) -> Lane {
+        Lane { rank, source, stall: Stall::default() }
+    }
 }
 
 enum Next {
@@ -69,11 +79,20 @@ impl Sources {
         let mut live = Vec::new();
         for (index, (feed, origin)) in plan.live.iter().enumerate() {
             let partitions = opener.live(feed, origin, runner)?.into_iter().enumerate();
-            live.extend(partitions.map(|(number, source)| Lane { rank: (index, number), source }));
+            live.extend(partitions.map(|(number, source)| Lane::new((index, number), source)));
         }
         runner.report(&opener.unclaimed());
         let Plan { live: feeds, wall, idle, .. } = plan;
-        Ok(Sources { tables, live, feeds, wall, told: None, idle, host: host.clone() })
+        Ok(Sources {
+            tables,
+            live,
+            feeds,
+            wall,
+            told: None,
+            idle,
+            host: host.clone(),
+            was_woken: false,
+        })
     }
 
     /// Takes some lines, or waits a moment for one, and says whether more can come.
@@ -94,16 +113,30 @@ impl Sources {
                 }
                 Next::Again => {}
                 Next::Wait(_) if self.wants_checkpoint() => break,
-                Next::Wait(most) => {
-                    let checked = runner.sink.outlet.check();
-                    checked.map_err(|error| runner.stream.failed(Failure::Output(error)))?;
-                    self.host.bell.wait(most);
-                    break;
-                }
+                Next::Wait(most) => return self.wait(most, runner).map(|()| true),
                 Next::End => return Ok(false),
             }
         }
         Ok(true)
+    }
+
+    fn wait(&mut self, most: Duration, runner: &mut Runner<'_>) -> Result<(), Error> {
+        let checked = runner.sink.outlet.check();
+        checked.map_err(|error| runner.stream.failed(Failure::Output(error)))?;
+        let now = Instant::now();
+        for index in 0..self.live.len() {
+            let Lane { source, stall, .. } = &mut self.live[index];
+            if source.is_waiting && stall.is_due(source.line(None).number, now) {
+                let sources = self.live.iter().map(|lane| &lane.source);
+                let awaited = sources.filter(|source| !source.is_waiting && !source.has_ended);
+                let names = awaited.map(|source| source.reader.lines.name.clone()).collect();
+                runner.report(&[stall::warning(self.live[index].source.line(None), names)]);
+            }
+        }
+        // A broker that has just sent something may next be waiting for a checkpoint.
+        let is_brief = self.was_woken && self.host.is_durable;
+        self.was_woken = self.host.bell.wait(if is_brief { SHORTEST_WAIT } else { most });
+        Ok(())
     }
 
     #[inline]
@@ -126,7 +159,7 @@ impl Sources {
         let mut earliest: Option<(i64, usize)> = None;
         let (mut is_behind, mut is_awaited, mut has_ended) = (false, false, true);
         for index in 0..self.live.len() {
-            let Lane { rank, source } = &mut self.live[index];
+            let Lane { rank, source, .. } = &mut self.live[index];
             match supply(source, self.wall, runner)? {
                 Supply::Line if !source.is_waiting => return Ok(Next::Again),
                 Supply::Line if is_alone => return Ok(Next::Line(index)),
@@ -144,7 +177,7 @@ impl Sources {
                     let rank = (rank.0, number as usize);
                     let (feed, origin) = &self.feeds[rank.0];
                     let source = source_of(feed, origin, Some(number), inlet, runner);
-                    self.live.push(Lane { rank, source });
+                    self.live.push(Lane::new(rank, source));
                     self.live.sort_by_key(|lane| lane.rank);
                     return Ok(Next::Again);
                 }

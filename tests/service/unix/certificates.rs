@@ -21,6 +21,7 @@ pub fn make(site: &Site) {
     ));
 }
 
+#[allow(deprecated, reason = "it takes the provider that elarsc is built with")]
 pub fn server_config(site: &Site) -> Arc<ServerConfig> {
     let chain = vec![CertificateDer::from_pem_file(site.path("server.pem")).unwrap()];
     let key = PrivateKeyDer::from_pem_file(site.path("server.key")).unwrap();

@@ -68,6 +68,7 @@ pub fn mistakes_in_the_options_are_explained() {
         ("--clock wall", 2, "needs `#tick`"),
         ("--follow p=log", 2, "the rows of log have no time"),
         ("--follow log --follow log", 2, "log is given twice"),
+        ("--follow mqtt://127.0.0.1:1/t", 2, "pass a broker as `--data`"),
         ("--follow .", 1, "it is no regular file"),
         ("--data q=mqtt://127.0.0.1:1/t", 2, "no numbered columns"),
         ("--data mqtt://ada:hunter2@127.0.0.1:1/t", 2, "`ELARSC_MQTT_PASSWORD`"),

@@ -104,6 +104,10 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
         self.engine.resume(next, &self.retimed(known), past)
     }
 
+    fn rows(&self) -> u64 {
+        self.engine.rows()
+    }
+
     fn costs(&self) -> Vec<(Span, u64)> {
         self.engine.costs()
     }
