@@ -6,7 +6,6 @@ use super::arrival::Line;
 use crate::diagnostics::{Diagnostic, codes, list};
 
 const PATIENCE: Duration = Duration::from_secs(30);
-const MOST_NAMES: usize = 3;
 
 /// Watches one source, and tells of it once.
 #[derive(Default)]
@@ -25,11 +24,7 @@ impl Stall {
     }
 }
 
-pub fn warning(line: Line<'_>, mut awaited: Vec<String>) -> Diagnostic {
-    if awaited.len() > MOST_NAMES {
-        let others = awaited.split_off(MOST_NAMES - 1).len();
-        awaited.push(format!("{others} others"));
-    }
+pub fn warning(line: Line<'_>, awaited: Vec<String>) -> Diagnostic {
     let message =
         format!("{} has waited {PATIENCE:?} for {} to reach its time", line.file, list(awaited));
     Diagnostic::new(codes::NO_DATA, message)
