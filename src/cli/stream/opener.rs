@@ -23,7 +23,8 @@ pub struct Opener<'a> {
 impl Opener<'_> {
     /// A source that reads for itself.
     pub fn file(&mut self, feed: &Feed, runner: &mut Runner<'_>) -> Result<Source, Diagnostic> {
-        let saved = self.saved.remove(&name_of(feed)).unwrap_or_default();
+        let saved =
+            self.saved.remove(&name_of(feed, &runner.stream.schema.predicates)).unwrap_or_default();
         let (habits, schema) = (runner.options.habits(), &mut runner.stream.schema);
         let mut source = Source::open(feed, habits, schema, &saved.cursor, self.host)?;
         source.restore(saved, schema).map(|()| source)
@@ -37,7 +38,9 @@ impl Opener<'_> {
         runner: &mut Runner<'_>,
     ) -> Result<Vec<Source>, Diagnostic> {
         let cursor = |partition| {
-            let saved = self.saved.get(&(name_of(feed) + &suffix(partition)));
+            let saved = self
+                .saved
+                .get(&(name_of(feed, &runner.stream.schema.predicates) + &suffix(partition)));
             saved.map(|saved| saved.cursor.clone())
         };
         let inlets = match origin {

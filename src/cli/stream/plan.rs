@@ -8,7 +8,7 @@ use elarsc_connectors::{Address, Settings};
 use super::wall::Wall;
 use crate::cli::args::{self, TimeSource, address_in, split_named};
 use crate::compiler::Checked;
-use crate::compiler::program::Input;
+use crate::compiler::program::{Input, Predicate};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::io::input::{Data, Feed, feeds, unfed_inputs};
 
@@ -70,7 +70,9 @@ impl Plan {
 
     fn add_live(&mut self, feed: Feed, origin: Origin) -> Result<(), Diagnostic> {
         let name = feed.data.name();
-        if self.live.iter().any(|(other, _)| name_of(other) == name_of(&feed)) {
+        if self.live.iter().any(|(other, _)| {
+            other.data.name() == name && other.data.predicate() == feed.data.predicate()
+        }) {
             return Err(Diagnostic::new(codes::USAGE, format!("{name} is given twice")));
         }
         let is_endless = !matches!(origin, Origin::StandardInput);
@@ -100,9 +102,17 @@ impl Plan {
 }
 
 /// What a checkpoint knows a source by.
-pub fn name_of(feed: &Feed) -> String {
-    let name = feed.data.name();
-    feed.data.predicate().map_or(name.clone(), |predicates| format!("{predicates}={name}"))
+pub fn name_of(feed: &Feed, predicates: &[Predicate]) -> String {
+    match (feed.data.predicate(), &feed.tables[..]) {
+        (Some(given), _) => format!("{given}={}", feed.data.name()),
+        // Several `#input`s may name one file, and the program's folder may be spelt otherwise next time.
+        (None, [input @ Input { file: Some(file), .. }]) => {
+            let columns: Vec<&str> = input.titles().map(|title| &*title.name).collect();
+            let predicate = &predicates[input.predicate.index()].name;
+            format!("{predicate}({})={}", columns.join(", "), file.display())
+        }
+        (None, _) => feed.data.name(),
+    }
 }
 
 /// Each `--data` and `--follow`, with its origin if it is live.

@@ -93,7 +93,10 @@ impl Source {
                 }
             };
             let lines = Lines::open(feed.data.name(), bytes)?;
-            let source = Source::new(name_of(feed), Reader::new(feed, lines, schema, habits, pace));
+            let source = Source::new(
+                name_of(feed, &schema.predicates),
+                Reader::new(feed, lines, schema, habits, pace),
+            );
             let progress = (is_file && host.is_durable).then(Progress::default);
             Ok(Source { progress, is_replayed: !is_file, ..source })
         };
@@ -134,7 +137,7 @@ impl Source {
     ) -> Source {
         let lines = Lines::to_be_fed(feed.data.name() + suffix);
         let reader = Reader::new(feed, lines, schema, habits, Pace::Live);
-        let source = Source::new(name_of(feed) + suffix, reader);
+        let source = Source::new(name_of(feed, &schema.predicates) + suffix, reader);
         Source { inlet: Some(inlet), is_replayed: feed.data.is_standard_input(), ..source }
     }
 

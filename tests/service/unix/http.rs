@@ -9,6 +9,7 @@ use elarsc_test_support::brokers::free_port;
 use serde_json::{Value, json};
 
 use super::certificates;
+use super::listener::listen;
 use super::metrics::metric;
 use super::site::{Site, setting};
 
@@ -30,7 +31,7 @@ impl Receiver {
 
     fn listen(&self, port: u16) {
         let receiver = self.clone();
-        certificates::listen(port, move |client| receiver.serve(client));
+        listen(port, move |client| receiver.serve(client));
     }
 
     fn log(&self) -> std::sync::MutexGuard<'_, Log> {
@@ -139,7 +140,7 @@ pub fn certificates_are_verified() {
         (Site::with("@0 p(a).\n#show p."), free_port(), Receiver::answering(200));
     certificates::make(&site);
     let (config, server) = (certificates::server_config(&site), receiver.clone());
-    certificates::listen(port, move |client| server.serve(certificates::accept(&config, client)));
+    listen(port, move |client| server.serve(certificates::accept(&config, client)));
     let start = |host: &str, authority: &str| {
         site.start(&format!("--out https://{host}:{port}/ --ca-file {authority}.pem < /dev/null"))
     };

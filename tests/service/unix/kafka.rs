@@ -7,6 +7,7 @@ use std::net::TcpStream;
 use elarsc_test_support::brokers::{Record, Server, Tansu, find_program, free_port};
 
 use super::certificates;
+use super::listener::listen;
 use super::site::Site;
 
 fn facts<const N: usize>(lines: [&str; N]) -> [Record; N] {
@@ -103,7 +104,7 @@ pub fn certificates_are_verified() {
         "'{}' topic create t --partitions 1 --broker tcp://127.0.0.1:{port}",
         tansu.display()
     ));
-    certificates::listen(secure, move |client| {
+    listen(secure, move |client| {
         let mut client = certificates::accept(&config, client);
         let mut broker = TcpStream::connect(("127.0.0.1", port))?;
         loop {

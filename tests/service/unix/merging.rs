@@ -62,6 +62,19 @@ pub fn standard_input_is_read_only_if_it_is_named() {
     }
 }
 
+pub fn tables_of_one_file_each_keep_their_place() {
+    let site = Site::with(
+        "#input p(x) at t from \"t.csv\".\n#input q(y) at t from \"t.csv\".\n#show p, q.",
+    );
+    site.append("t.csv", "t,x,y\n0,a,b\n3,c,d\n4,e,f\n");
+    for (mark, expected) in [("@2.\n", "@0 p(a).\n@0 q(b).\n"), ("@4.\n", "@3 p(c).\n@3 q(d).\n")] {
+        site.append("marks", mark);
+        let mut stream = site.start("--follow marks --state state --strict");
+        stream.prints(expected);
+        stream.stop();
+    }
+}
+
 pub fn mistakes_in_the_options_are_explained() {
     let site = Site::with("#input p(x).\n#input q(2) at 1.\n#show p, q.");
     for (options, code, words) in [

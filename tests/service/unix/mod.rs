@@ -6,6 +6,7 @@ mod follow;
 mod http;
 mod kafka;
 mod kills;
+mod listener;
 mod merging;
 mod metrics;
 mod mosquitto;
@@ -30,6 +31,7 @@ pub fn trials() -> Vec<Trial> {
         "" merging::lateness_is_measured_in_each_source;
         "" merging::an_idle_source_holds_no_other_back;
         "" merging::standard_input_is_read_only_if_it_is_named;
+        "" merging::tables_of_one_file_each_keep_their_place;
         "" merging::mistakes_in_the_options_are_explained;
         "" clock::silence_is_noticed_without_any_input;
         "" clock::rows_get_their_time_of_arrival;
@@ -50,6 +52,7 @@ pub fn trials() -> Vec<Trial> {
         "mosquitto" mqtt::answers_are_published_with_a_key;
         "mosquitto" mqtt::a_restart_of_the_broker_loses_no_message;
         "mosquitto" mqtt::restarts_of_the_stream_lose_no_message;
+        "mosquitto" mqtt::a_broker_that_waits_for_acknowledgements_gets_a_checkpoint;
         "mosquitto" mqtt::messages_that_wait_for_another_source_are_saved;
         "mosquitto" mqtt::a_wrong_password_is_refused;
         "mosquitto openssl" mqtt::certificates_are_verified;

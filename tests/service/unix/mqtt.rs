@@ -1,11 +1,14 @@
 //! `mqtt://`, against Mosquitto.
 
+use std::io::{self, Read, Write};
+use std::net::{Shutdown, TcpStream};
 use std::ops::Range;
 use std::time::Duration;
 
 use elarsc_test_support::brokers::free_port;
 
 use super::certificates;
+use super::listener::listen;
 use super::mosquitto::Mosquitto;
 use super::site::{Site, setting};
 
@@ -114,6 +117,35 @@ pub fn restarts_of_the_stream_lose_no_message() {
     let mut stream = site.start(&format!("{options} --strict"));
     stream.until_in("out", &format!("@{} ", end + 1));
     stream.stop();
+}
+
+/// Mosquitto lets a client choose how many messages are in flight, and other brokers do not. So a proxy lowers the choice.
+pub fn a_broker_that_waits_for_acknowledgements_gets_a_checkpoint() {
+    const RECEIVE_MAXIMUM: [u8; 3] = [0x21, 0xea, 0x60];
+    for (limit, messages) in [(20, 500), (2, 4)] {
+        let (site, proxy) = (Site::with("#show p."), free_port());
+        let broker = Mosquitto::open(&site);
+        let port = broker.port;
+        listen(proxy, move |mut client| {
+            let mut connect = vec![0; 2];
+            client.read_exact(&mut connect)?;
+            (&client).take(connect[1].into()).read_to_end(&mut connect)?;
+            let at = connect.windows(3).position(|bytes| bytes == RECEIVE_MAXIMUM).unwrap();
+            connect[at + 1..at + 3].copy_from_slice(&[0, limit]);
+            let server = TcpStream::connect(("127.0.0.1", port))?;
+            (&server).write_all(&connect)?;
+            std::thread::scope(|scope| {
+                scope.spawn(|| io::copy(&mut &server, &mut &client));
+                io::copy(&mut &client, &mut &server).and(server.shutdown(Shutdown::Write))
+            })
+        });
+        let mut stream = site.start(&format!(
+            "--data mqtt://127.0.0.1:{proxy}/in --state state --checkpoint-every 1h"
+        ));
+        broker.await_subscription("in");
+        broker.publish_lines("in", &facts(0..messages + 1));
+        stream.prints(&facts(0..messages));
+    }
 }
 
 pub fn messages_that_wait_for_another_source_are_saved() {
