@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 /// So many bytes before a place tell its file from others.
 pub(super) const CONTEXT_BYTES: usize = 1024;
 
-#[derive(Serialize, Deserialize)]
+/// Checkpoints store this.
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Mark {
-    /// See [`identity`].
+    /// See [`identity`]. It is 0 before any file.
     pub file: u64,
     pub offset: u64,
     /// The hash of the bytes before the offset, [`CONTEXT_BYTES`] at most.
@@ -19,6 +20,18 @@ pub(super) struct Mark {
     pub line: u64,
     /// When the file had last been written to, as far as it was read.
     pub modified: u64,
+}
+
+impl Mark {
+    /// The place before the first file that is written to after this time.
+    pub fn after(modified: u64) -> Mark {
+        Mark { modified, ..Mark::default() }
+    }
+
+    /// Whether its context may be no more than a header, which the file also has after a truncation.
+    pub fn is_vague(&self) -> bool {
+        self.offset <= CONTEXT_BYTES as u64
+    }
 }
 
 /// What stays the same when a file is renamed. The device is left out, since a reboot may renumber it.

@@ -24,8 +24,10 @@ const LONG_REST: Duration = Duration::from_millis(200);
 struct Follower {
     path: PathBuf,
     host: Host,
-    /// `None` until there is a file.
+    /// `None` until a file has something.
     tail: Option<Tail>,
+    /// Until then, rotated files count only if they are written to after this time.
+    since: u64,
     /// The file that comes next, once the present one's unfinished line has been given.
     successor: Option<Tail>,
     rests_until: Option<Instant>,
@@ -49,15 +51,12 @@ pub fn follow(path: &Path, saved: Option<Cursor>, host: &Host) -> Result<Box<dyn
         path: path.to_owned(),
         host: host.clone(),
         tail: None,
+        since: 0,
         successor: None,
         rests_until: None,
         has_missed_file: false,
     };
-    match mark {
-        Some(mark) => until_settled(|| follower.resume(&mark)),
-        None => follower.begin(),
-    }
-    .map_err(|error| unreadable(path, &error))?;
+    until_settled(|| follower.resume(mark.as_ref())).map_err(|error| unreadable(path, &error))?;
     Ok(Box::new(follower))
 }
 
@@ -77,32 +76,36 @@ fn until_settled<T>(mut attempt: impl FnMut() -> io::Result<T>) -> io::Result<T>
 }
 
 impl Follower {
-    fn begin(&mut self) -> io::Result<()> {
-        let name = || self.path.display().to_string();
-        match Tail::open(&self.path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {
-                if !std::mem::replace(&mut self.has_missed_file, true) {
-                    let message = format!("there is no file {} yet", name());
-                    let fault = Fault::new(message, "it is read as soon as there is one");
-                    (self.host.notify)(Notice::Away(name(), fault));
-                }
-            }
-            tail => {
-                self.tail = Some(tail?);
-                if std::mem::take(&mut self.has_missed_file) {
-                    (self.host.notify)(Notice::Back(name()));
-                }
+    fn resume(&mut self, mark: Option<&Mark>) -> io::Result<()> {
+        let family = Family::list(&self.path)?;
+        self.since = mark.map_or_else(|| family.latest_rotation(), |mark| mark.modified);
+        if let Some(mark) = mark.filter(|mark| mark.file != 0) {
+            self.tail = family.find(mark)?;
+            if self.tail.is_none() {
+                self.warn_of_gap(format!(
+                    "the file that was read up to line {} is gone",
+                    mark.line
+                ));
             }
         }
-        Ok(())
+        self.note_presence()
     }
 
-    fn resume(&mut self, mark: &Mark) -> io::Result<()> {
-        let family = Family::list(&self.path)?;
-        self.tail = family.find(mark)?;
-        if self.tail.is_none() {
-            self.successor = family.after_lost(mark)?;
-            self.warn_of_gap(format!("the file that was read up to line {} is gone", mark.line));
+    /// Warns if the first file is missing, and fails if it cannot be read.
+    fn note_presence(&mut self) -> io::Result<()> {
+        let is_missing = match Tail::open(&self.path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => self.tail.is_none(),
+            opened => opened.map(|_| false)?,
+        };
+        let name = self.path.display().to_string();
+        match (std::mem::replace(&mut self.has_missed_file, is_missing), is_missing) {
+            (false, true) => {
+                let message = format!("there is no file {name} yet");
+                let fault = Fault::new(message, "it is read as soon as there is one");
+                (self.host.notify)(Notice::Away(name, fault));
+            }
+            (true, false) => (self.host.notify)(Notice::Back(name)),
+            _ => {}
         }
         Ok(())
     }
@@ -118,6 +121,9 @@ impl Follower {
         loop {
             if let Some(successor) = self.successor.take() {
                 self.tail = Some(successor);
+                if self.has_missed_file {
+                    self.note_presence()?;
+                }
                 return Ok(Step::Break);
             }
             if self.tail.as_mut().is_some_and(Tail::advance) {
@@ -127,7 +133,7 @@ impl Follower {
                 return Ok(Step::Nothing);
             }
             if !until_settled(|| self.look())? {
-                let is_present = self.tail.as_ref().is_none_or(|tail| tail.is_at(&self.path));
+                let is_present = self.tail.as_ref().is_some_and(|tail| tail.is_at(&self.path));
                 self.rests_until = Some(Instant::now() + if is_present { REST } else { LONG_REST });
                 return Ok(Step::Nothing);
             }
@@ -140,9 +146,17 @@ impl Follower {
     /// Looks for more bytes or another file, and says whether it found any.
     fn look(&mut self) -> io::Result<bool> {
         let Some(tail) = &mut self.tail else {
-            return self.begin().map(|()| self.tail.is_some());
+            self.note_presence()?;
+            self.successor = Family::list(&self.path)?.after_lost(&Mark::after(self.since))?;
+            return Ok(self.successor.is_some());
         };
+        let mark = tail.mark();
         match tail.fill()? {
+            Growth::More if mark.is_vague() && !tail.may_be_copy => {
+                let copy = until_settled(|| Family::list(&self.path)?.find_unnoticed_copy(&mark))?;
+                self.tail = copy.or(self.tail.take());
+                Ok(true)
+            }
             Growth::More => Ok(true),
             Growth::None if tail.is_at(&self.path) => Ok(false),
             Growth::None => {
@@ -165,7 +179,7 @@ impl Follower {
                 Ok(true)
             }
             Growth::Truncated => {
-                let (mark, family) = (tail.mark(), Family::list(&self.path)?);
+                let family = Family::list(&self.path)?;
                 match family.find_copy(&mark)? {
                     Some(copy) => self.tail = Some(copy),
                     None => {
@@ -194,6 +208,7 @@ impl Inlet for Follower {
     }
 
     fn cursor(&mut self) -> Cursor {
-        serde_json::json!(self.successor.as_ref().or(self.tail.as_ref()).map(Tail::mark))
+        let tail = self.successor.as_ref().or(self.tail.as_ref());
+        serde_json::json!(tail.map_or(Mark::after(self.since), Tail::mark))
     }
 }

@@ -110,18 +110,28 @@ impl Family {
         let same = self.0.iter().filter(|member| {
             member.identity == mark.file && (mark.line > 0 || member.kind >= Kind::Rotated)
         });
-        // At the start of a file, only a copy that has been made since shows that it was truncated.
-        let is_blind = |member: &&Member| mark.offset == 0 && member.kind == Kind::Present;
-        if let Some(member) = same.clone().find(is_blind) {
-            return self.after_lost(mark)?.map_or_else(|| member.open(), Ok).map(Some);
-        }
-        first_at(same, mark)?.map_or_else(|| self.find_copy(mark), |tail| Ok(Some(tail)))
+        let same = first_at(same, mark)?;
+        let copy =
+            if same.is_some() { self.find_unnoticed_copy(mark) } else { self.find_copy(mark) };
+        Ok(copy?.or(same))
+    }
+
+    /// A copy that has been made since a vague mark, and so may have lines that its file no longer has.
+    pub fn find_unnoticed_copy(&self, mark: &Mark) -> io::Result<Option<Tail>> {
+        let older = self.0.iter().take_while(|it| it.identity != mark.file && mark.is_vague());
+        let is_kin =
+            |member: &&Member| member.kind == Kind::Rotated && member.age.0 > mark.modified;
+        first_at(older.filter(is_kin), mark)
     }
 
     /// Another file that has the same bytes before the mark.
     pub fn find_copy(&self, mark: &Mark) -> io::Result<Option<Tail>> {
         let may_be_copy = |member: &&Member| {
-            mark.offset > 0 && member.kind >= Kind::Rotated && member.age.0 >= mark.modified
+            // The file before this one may have been written to at the same moment, and have the same header.
+            let earliest = mark.modified + u64::from(mark.is_vague());
+            member.kind >= Kind::Rotated
+                && member.age.0 >= earliest
+                && (mark.offset > 0 || member.kind == Kind::Rotated)
         };
         first_at(self.0.iter().filter(may_be_copy), mark)
     }
@@ -130,7 +140,16 @@ impl Family {
     pub fn find_original(&self, copy: &Tail) -> io::Result<Option<Tail>> {
         let mark = copy.mark();
         let present = self.0.iter().filter(|member| member.kind == Kind::Present);
-        first_at(present.filter(|_| copy.may_be_copy && mark.line > 0), &mark)
+        let mut original = first_at(present.filter(|_| copy.may_be_copy && mark.line > 0), &mark)?;
+        // So that this copy is not taken for a new one.
+        original.iter_mut().for_each(|tail| tail.modified = tail.modified.max(copy.modified));
+        Ok(original)
+    }
+
+    /// When a rotated file was last written to.
+    pub fn latest_rotation(&self) -> u64 {
+        let rotated = self.0.iter().filter(|member| member.kind == Kind::Rotated);
+        rotated.map(|member| member.age.0).max().unwrap_or(0)
     }
 
     /// The next file that has been written to.

@@ -89,6 +89,25 @@ pub fn catches_up_with_rotations_while_it_was_down() {
     );
 }
 
+pub fn finds_the_copy_of_a_file_that_it_had_hardly_begun() {
+    const HEADER: &str = "time,belt,value\n";
+    for start in ["", HEADER] {
+        let site = Site::with(TABLE);
+        let options = "--follow temp=t.csv --state state --checkpoint-every 1ms";
+        site.append("t.csv.2", "time,belt,value\n0,older,0\n");
+        site.append("t.csv", start);
+        let mut stream = site.start(options);
+        stream.until("it has saved its place", || {
+            site.state_has(&format!("\"offset\":{}", start.len()))
+        });
+        stream.stop();
+
+        site.append("t.csv.1", format!("{HEADER}0,a,1\n"));
+        fs::write(site.path("t.csv"), format!("{HEADER}1,a,2\n2,a,3\n")).unwrap();
+        site.start(options).prints("@0 temp(a, 1).\n@1 temp(a, 2).\n");
+    }
+}
+
 pub fn warns_of_a_file_that_is_gone() {
     let site = Site::with("#show p.");
     let options = "--follow log --state state --out out";

@@ -26,6 +26,7 @@ pub fn trials() -> Vec<Trial> {
         "" follow::never_reads_half_a_line;
         "" follow::reads_any_encoding_a_byte_at_a_time;
         "" follow::catches_up_with_rotations_while_it_was_down;
+        "" follow::finds_the_copy_of_a_file_that_it_had_hardly_begun;
         "" follow::warns_of_a_file_that_is_gone;
         "" merging::a_time_point_waits_for_each_source;
         "" merging::lateness_is_measured_in_each_source;
