@@ -11,11 +11,11 @@ const COMPRESSED: [&str; 5] = [".gz", ".bz2", ".xz", ".zst", ".zip"];
 const MOST_COUNTER_DIGITS: usize = 5;
 const MOST_LISTINGS: usize = 20;
 
-#[derive(PartialEq)]
 struct Member {
     path: PathBuf,
     identity: u64,
     kind: Kind,
+    is_empty: bool,
     /// Older files come first.
     age: Age,
 }
@@ -33,7 +33,10 @@ enum Kind {
 }
 
 /// The folder at one moment, the oldest file first.
-pub(super) struct Family(Vec<Member>);
+pub(super) struct Family {
+    path: PathBuf,
+    members: Vec<Member>,
+}
 
 /// Of a name that is the followed file's and this suffix.
 fn kind_and_rank(suffix: &str) -> (Kind, i128) {
@@ -70,7 +73,13 @@ fn members(path: &Path) -> io::Result<Vec<Member>> {
             Kind::Stranger => (0, 0),
             _ => (modified(&metadata), rank),
         };
-        members.push(Member { path: entry.path(), identity: identity(&metadata), kind, age });
+        members.push(Member {
+            path: entry.path(),
+            identity: identity(&metadata),
+            kind,
+            is_empty: metadata.len() == 0,
+            age,
+        });
     }
     members.sort_by(|a, b| (a.age, &a.path).cmp(&(b.age, &b.path)));
     Ok(members)
@@ -93,21 +102,29 @@ impl Member {
 impl Family {
     /// Lists until two listings agree, since one may miss a file that is just being renamed.
     pub fn list(path: &Path) -> io::Result<Family> {
-        let mut listed = members(path)?;
+        let list = || members(path).map(|members| Family { path: path.to_owned(), members });
+        let mut family = list()?;
         for _ in 0..MOST_LISTINGS {
-            let earlier = std::mem::replace(&mut listed, members(path)?);
-            let is_kin = |member: &&Member| member.kind != Kind::Stranger;
-            if earlier.iter().filter(is_kin).eq(listed.iter().filter(is_kin)) {
+            if family.is_up_to_date()? {
                 break;
             }
+            family = list()?;
         }
-        Ok(Family(listed))
+        Ok(family)
+    }
+
+    fn is_up_to_date(&self) -> io::Result<bool> {
+        fn rotated(members: &[Member]) -> impl Iterator<Item = (&Path, u64, bool)> {
+            let rotated = members.iter().filter(|member| member.kind == Kind::Rotated);
+            rotated.map(|member| (&*member.path, member.identity, member.is_empty))
+        }
+        Ok(rotated(&self.members).eq(rotated(&members(&self.path)?)))
     }
 
     /// The file of a mark, under whatever name, or else a copy of it.
     pub fn find(&self, mark: &Mark) -> io::Result<Option<Tail>> {
         // A new file may get the identity of a deleted one, and before any line no context shows that.
-        let same = self.0.iter().filter(|member| {
+        let same = self.members.iter().filter(|member| {
             member.identity == mark.file && (mark.line > 0 || member.kind >= Kind::Rotated)
         });
         let same = first_at(same, mark)?;
@@ -118,7 +135,8 @@ impl Family {
 
     /// A copy that has been made since a vague mark, and so may have lines that its file no longer has.
     pub fn find_unnoticed_copy(&self, mark: &Mark) -> io::Result<Option<Tail>> {
-        let older = self.0.iter().take_while(|it| it.identity != mark.file && mark.is_vague());
+        let older =
+            self.members.iter().take_while(|it| it.identity != mark.file && mark.is_vague());
         let is_kin =
             |member: &&Member| member.kind == Kind::Rotated && member.age.0 > mark.modified;
         first_at(older.filter(is_kin), mark)
@@ -133,13 +151,13 @@ impl Family {
                 && member.age.0 >= earliest
                 && (mark.offset > 0 || member.kind == Kind::Rotated)
         };
-        first_at(self.0.iter().filter(may_be_copy), mark)
+        first_at(self.members.iter().filter(may_be_copy), mark)
     }
 
     /// The present file, if another is a copy of it and it has not been truncated yet.
     pub fn find_original(&self, copy: &Tail) -> io::Result<Option<Tail>> {
         let mark = copy.mark();
-        let present = self.0.iter().filter(|member| member.kind == Kind::Present);
+        let present = self.members.iter().filter(|member| member.kind == Kind::Present);
         let mut original = first_at(present.filter(|_| copy.may_be_copy && mark.line > 0), &mark)?;
         // So that this copy is not taken for a new one.
         original.iter_mut().for_each(|tail| tail.modified = tail.modified.max(copy.modified));
@@ -148,7 +166,7 @@ impl Family {
 
     /// When a rotated file was last written to.
     pub fn latest_rotation(&self) -> u64 {
-        let rotated = self.0.iter().filter(|member| member.kind == Kind::Rotated);
+        let rotated = self.members.iter().filter(|member| member.kind == Kind::Rotated);
         rotated.map(|member| member.age.0).max().unwrap_or(0)
     }
 
@@ -167,20 +185,26 @@ impl Family {
         let between = self.age_of(earlier).0 + 1..self.age_of(later).0;
         let is_skipped =
             |member: &&Member| member.kind == Kind::Compressed && between.contains(&member.age.0);
-        self.0.iter().filter(is_skipped).map(|member| member.path.display().to_string()).collect()
+        self.members
+            .iter()
+            .filter(is_skipped)
+            .map(|member| member.path.display().to_string())
+            .collect()
     }
 
     fn age_of(&self, tail: &Tail) -> Age {
         let is_it =
             |member: &&Member| member.identity == tail.identity && member.kind >= Kind::Rotated;
-        self.0.iter().find(is_it).map_or((tail.modified, i128::MAX), |member| member.age)
+        self.members.iter().find(is_it).map_or((tail.modified, i128::MAX), |member| member.age)
     }
 
     fn first_after(&self, age: Age) -> io::Result<Option<Tail>> {
-        for member in self.0.iter().filter(|it| it.kind >= Kind::Rotated && it.age > age) {
+        for member in self.members.iter().filter(|it| it.kind >= Kind::Rotated && it.age > age) {
             let mut tail = member.open()?;
             if tail.fill()? == Growth::More {
-                return Ok(Some(tail));
+                // If a copy has been made meanwhile, these may be the bytes after a truncation.
+                let is_sure = self.is_up_to_date()?;
+                return if is_sure { Ok(Some(tail)) } else { Err(ErrorKind::Interrupted.into()) };
             }
         }
         Ok(None)

@@ -79,7 +79,7 @@ fn disturb(site: &Site, source: &str, random: &mut Rng, mut feed: impl FnMut(u64
         let written = site.read("out").len();
         let mut stream = site.start(&options);
         // Until the first checkpoint, nothing says which file the stream began with.
-        stream.until("there is a checkpoint", || site.state_has("cursor"));
+        stream.until("there is a checkpoint", || site.path("state/checkpoint").exists());
         feed(share, random);
         // Most kills wait for a sign of work, and the others may hit the start.
         for _ in 0..if random.u8(..4) > 0 { 500 } else { 0 } {
