@@ -3,7 +3,7 @@
 //! `ELARSC_KILLS` sets how many there are, and `ELARSC_FIRST_SEED` the data.
 
 use std::fs;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use elarsc_test_support::brokers::{Tansu, free_port};
 use fastrand::Rng;
@@ -77,7 +77,7 @@ fn disturb(site: &Site, source: &str, random: &mut Rng, mut feed: impl FnMut(u64
     };
     for share in 0..KILLS_IN_A_ROUND {
         let written = site.read("out").len();
-        let mut stream = site.start(&options);
+        let (started, mut stream) = (SystemTime::now(), site.start(&options));
         // Until the first checkpoint, nothing says which file the stream began with.
         stream.until("there is a checkpoint", || site.path("state/checkpoint").exists());
         feed(share, random);
@@ -90,6 +90,13 @@ fn disturb(site: &Site, source: &str, random: &mut Rng, mut feed: impl FnMut(u64
         }
         std::thread::sleep(Duration::from_micros(random.u64(..20_000)));
         check(stream.kill());
+        let unfinished =
+            site.path("state/checkpoint.new").metadata().and_then(|file| file.modified());
+        if std::env::var_os("ELARSC_KILLS").is_some()
+            && unfinished.is_ok_and(|written| written > started)
+        {
+            println!("{source}: killed in the middle of a checkpoint");
+        }
     }
     feed(KILLS_IN_A_ROUND, random);
     check(site.start(&options).ends(0));
