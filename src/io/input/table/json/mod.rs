@@ -1,6 +1,7 @@
 //! JSON objects as rows.
 
 mod envelope;
+mod flat;
 mod parts;
 mod picker;
 mod walk;

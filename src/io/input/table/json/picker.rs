@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::de::IgnoredAny;
 
 use super::envelope::{Envelope, TOPIC, VALUE};
+use super::flat::for_each_member;
 use super::parts::{Step, cell_at, for_each_part, mended, range_in, split_topic};
 use super::walk::{Guide, Interest, walk};
 use crate::diagnostics::{Diagnostic, codes};
@@ -24,6 +25,8 @@ struct Trail {
 
 pub struct Picker {
     names: Vec<String>,
+    /// No name is a path.
+    is_flat: bool,
     /// For each column, the best fit in any row so far.
     pub best: Vec<Option<Fit>>,
     /// For each column, the best fit in this row.
@@ -43,6 +46,7 @@ pub struct Picker {
 impl Picker {
     pub fn new(names: Vec<String>) -> Picker {
         Picker {
+            is_flat: !names.iter().any(|name| name.contains(['.', '['])),
             best: vec![None; names.len()],
             found: vec![None; names.len()],
             trails: Vec::new(),
@@ -69,7 +73,7 @@ impl Picker {
         if !json.starts_with('{') {
             return Err(not_an_object(row, 0..text.len(), "expected `{`"));
         }
-        if self.find(text, topic.len()).is_err() {
+        if !self.find_flat(text, topic.len()) && self.find(text, topic.len()).is_err() {
             let error = self.find(&mended(text), topic.len());
             error.map_err(|error| syntax_error(row, topic.len(), &error))?;
         }
@@ -121,6 +125,24 @@ impl Picker {
             *best = (*best).max(Some(Fit::SimilarPath));
         }
         Ok(cells)
+    }
+
+    /// Does what [`Picker::find`] does, if the object is flat and no key is only similar to a name.
+    #[inline]
+    fn find_flat(&mut self, text: &str, start: usize) -> bool {
+        let Picker { names, best, found, is_flat, .. } = self;
+        found.fill(None);
+        let visit = |key: &str, value: Range<usize>| {
+            for ((name, best), found) in names.iter().zip(&*best).zip(&mut *found) {
+                if key == name {
+                    *found = Some((Fit::ExactKey, value.clone()));
+                } else if *best < Some(Fit::ExactPath) && is_same_name(key, name) {
+                    return None;
+                }
+            }
+            Some(())
+        };
+        *is_flat && for_each_member(text, start, visit).is_some()
     }
 
     fn find(&mut self, text: &str, start: usize) -> serde_json::Result<()> {
@@ -261,4 +283,51 @@ fn no_value(row: &Row<'_>, name: &str, range: Range<usize>, label: &str) -> Diag
     Diagnostic::new(codes::BAD_CELL, format!("`{name}` is no plain value"))
         .label(row.place(range), label)
         .help(help)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn flat_objects_are_read_as_all_others() {
+        const KEYS: [&str; 7] = ["a", "b c", "A", " B  c", "", "é", "\\u0061"];
+        const VALUES: [&str; 12] = [
+            "1", "-2.5e3", "007", "NaN", "true", "null", "x", "\"é\"", "\"\"", "\"\\n\"", "[1]",
+            "1 2",
+        ];
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut flat_objects = 0;
+        for _ in 0..3000 {
+            let names = || ["a", "b c", "é"].map(str::to_owned).to_vec();
+            let mut pickers =
+                [Picker::new(names()), Picker { is_flat: false, ..Picker::new(names()) }];
+            for line in 0..8 {
+                let members: Vec<String> = (0..random.u8(..4))
+                    .map(|_| {
+                        format!(
+                            "\"{}\": {}",
+                            random.choice(KEYS).unwrap(),
+                            random.choice(VALUES).unwrap()
+                        )
+                    })
+                    .collect();
+                let mut text = format!("{{{}}}", members.join(","));
+                if random.u8(..4) == 0 {
+                    let at = text.floor_char_boundary(random.usize(..=text.len()));
+                    text.insert(
+                        at,
+                        random.choice(['"', ',', ':', ' ', '\t', '{', '}', '\\', '\u{c}']).unwrap(),
+                    );
+                }
+                flat_objects += usize::from(for_each_member(&text, 0, |_, _| Some(())).is_some());
+                let row = Row { file: "", line, text: &text };
+                let [flat, full] = pickers
+                    .each_mut()
+                    .map(|picker| format!("{:?}", (picker.pick(&row), &picker.best)));
+                assert_eq!(flat, full, "{text}");
+            }
+        }
+        assert!(flat_objects > 5000, "{flat_objects}");
+    }
 }
