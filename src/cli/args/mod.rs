@@ -75,7 +75,7 @@ pub enum Command {
     #[command(
         after_help = "Examples:\n  tail -n +1 -f facts.log | elarsc stream alerts.lars --changes\n  elarsc stream alerts.lars --data temp=- --lateness 12 < log.csv\n  elarsc stream alerts.lars --history 6 --target nemo"
     )]
-    Stream(Stream),
+    Stream(Box<Stream>),
     /// Run several targets, and compare their answers, time and memory
     #[command(
         after_help = "Examples:\n  elarsc bench conveyor.lars\n  elarsc bench conveyor.lars --targets chase,nemo --time facts,binary --runs 5 --plot bench.svg"

@@ -160,7 +160,7 @@ impl Board {
         if ills.is_empty() {
             Page::Fine("ok\n".to_owned())
         } else {
-            Page::Failing(printable(&ills).into())
+            Page::Failing(printable(&ills))
         }
     }
 }

@@ -154,7 +154,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Puts a line aside if it is too far ahead.
-    #[inline]
+    #[inline(always)]
     pub fn holds_back(&self, source: &mut Source) -> bool {
         let position = || source.present.positions(self.stream.clock()).max();
         let is_too_far = source.held.is_none() && self.jumps.is_too_far(position);
@@ -199,7 +199,7 @@ impl<'a> Runner<'a> {
 
     /// Hands a source's next line to the stream, and answers what that closes. Among `rivals`, a line
     /// with several times is taken only as far as its first, since they may have lines in between.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, source: &mut Source, has_rivals: bool) -> Result<(), Error> {
         let mut held = source.held.take_if(|held| held.is_confirmed);
         source.is_waiting = held.is_some();

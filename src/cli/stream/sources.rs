@@ -100,6 +100,11 @@ impl Sources {
     pub fn advance(&mut self, runner: &mut Runner<'_>) -> Result<bool, Error> {
         runner.update_metrics();
         let answered = runner.stream.answered();
+        if let ([Lane { source, .. }], []) = (&mut self.live[..], &self.tables[..])
+            && source.inlet.is_none()
+        {
+            return take_all(source, runner);
+        }
         for _ in 0..LINES_PER_TURN {
             if runner.is_over() || runner.stream.answered() > answered {
                 break;
@@ -242,6 +247,19 @@ impl Sources {
         let mut inlets = self.live.iter().filter_map(|lane| lane.source.inlet.as_ref());
         self.host.is_durable && inlets.any(|inlet| inlet.wants_checkpoint())
     }
+}
+
+/// A stream that only waits for one pipe has nothing to choose, and nothing else to do.
+fn take_all(source: &mut Source, runner: &mut Runner<'_>) -> Result<bool, Error> {
+    while !runner.is_over() && !source.has_ended {
+        if !source.is_waiting {
+            runner.read(source)?;
+        }
+        if source.is_waiting && !runner.holds_back(source) {
+            runner.take(source, false)?;
+        }
+    }
+    Ok(!source.has_ended)
 }
 
 /// Reads a line of a live source, unless one is waiting.

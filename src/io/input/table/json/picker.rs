@@ -133,10 +133,10 @@ impl Picker {
         let Picker { names, best, found, is_flat, .. } = self;
         found.fill(None);
         let visit = |key: &str, value: Range<usize>| {
-            for ((name, best), found) in names.iter().zip(&*best).zip(&mut *found) {
+            for (column, name) in names.iter().enumerate() {
                 if key == name {
-                    *found = Some((Fit::ExactKey, value.clone()));
-                } else if *best < Some(Fit::ExactPath) && is_same_name(key, name) {
+                    found[column] = Some((Fit::ExactKey, value.clone()));
+                } else if best[column] < Some(Fit::ExactPath) && is_same_name(key, name) {
                     return None;
                 }
             }
