@@ -3,6 +3,7 @@
 //! `cargo bench -- [--chasebench DIR] [SECTION…]`. `docs/performance.md` describes the sections.
 
 mod changes;
+mod checkpoints;
 mod cliffs;
 mod command;
 mod dataflow;
@@ -25,7 +26,7 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 15] = [
     ("quiet", changes::quiet),
     ("growth", changes::growth),
     ("temporal", temporal::run),
@@ -34,6 +35,7 @@ const SECTIONS: [(&str, Section); 14] = [
     ("direct", sections::direct),
     ("scaling", sections::scaling),
     ("stream", sections::stream),
+    ("checkpoints", checkpoints::run),
     ("deep", sections::deep),
     ("paper", sections::paper),
     ("reading", reading::run),

@@ -37,6 +37,15 @@ class Session(Generic[Answer]):
         self._warn()
         return self._answers(self._native.finish())
 
+    def save(self) -> bytes:
+        """Its state as a checkpoint, with the time points that are still open."""
+        return self._native.save()
+
+    def restore(self, checkpoint: bytes) -> "Session[Answer]":
+        """Makes a new session go on where another was saved. After an error it has ended."""
+        self._native.restore(checkpoint)
+        return self
+
     def feed(self, facts: Iterable[FactLike]) -> Iterator[Answer]:
         """Inserts facts as they come, yields each answer at once, and finishes when they end."""
         for one in facts:

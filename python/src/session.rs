@@ -58,6 +58,20 @@ impl Stream {
         }
     }
 
+    fn save(&self) -> Result<Vec<u8>, Error> {
+        match self {
+            Stream::Facts(session) => session.save(),
+            Stream::Changes(session) => session.save(),
+        }
+    }
+
+    fn restore(self, checkpoint: &[u8]) -> Result<Stream, Error> {
+        match self {
+            Stream::Facts(session) => session.restore(checkpoint).map(Stream::Facts),
+            Stream::Changes(session) => session.restore(checkpoint).map(Stream::Changes),
+        }
+    }
+
     fn warnings(&self) -> Vec<Diagnostic> {
         match self {
             Stream::Facts(session) => session.warnings(),
@@ -114,6 +128,20 @@ impl Session {
     fn finish(&mut self, py: Python<'_>) -> PyResult<Vec<Answer>> {
         let stream = self.take_stream()?;
         interruptibly(py, &self.options, || stream.finish())
+    }
+
+    fn save(&mut self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let stream = self.take_stream()?;
+        let saved = py.detach(|| stream.save());
+        self.stream = Some(stream);
+        saved.map_err(|error| exception(py, &error))
+    }
+
+    fn restore(&mut self, py: Python<'_>, checkpoint: &[u8]) -> PyResult<()> {
+        let stream = self.take_stream()?;
+        let restored = py.detach(|| stream.restore(checkpoint));
+        self.stream = Some(Box::new(restored.map_err(|error| exception(py, &error))?));
+        Ok(())
     }
 
     fn warnings(&self) -> Warnings {

@@ -113,7 +113,11 @@ fn check_sample(sample: &Sample, set: impl FnOnce(&mut Options, &mut Rng)) -> Op
     input.extend((0..6).map(|_| Input::mark(random.u64(..=sample.horizon))));
     input.sort_by_cached_key(|input| input.first + random.u64(..=options.lateness + 1));
     let horizon = format!("#horizon {}.", sample.horizon);
-    let program = sample.program.replace(&horizon, if random.bool() { "" } else { &horizon });
+    // A time that nothing binds would range over a timeline without end.
+    let report = compile("random.lars", &sample.text()).unwrap().check(&[], &Options::default());
+    let is_restless = report.ok()?.warnings.iter().any(|warning| warning.code() == "W0109");
+    let has_horizon = random.bool() || is_restless;
+    let program = sample.program.replace(&horizon, if has_horizon { &horizon } else { "" });
     let data = [Data::bytes("stored", stored)];
     Trial { program: &program, data: &data, options: &options, input: &input }.check(random)
 }
