@@ -58,6 +58,6 @@ pub use time::{
     Timing, reads,
 };
 pub use value::{
-    Dictionary, Id, Marks, Number, NumberError, Overflow, RESERVED_WORDS, Sum, Value, is_bare,
-    write_text,
+    Dictionary, Expected, Id, Marks, Number, NumberError, Overflow, RESERVED_WORDS, Sum, Value,
+    is_bare, write_text,
 };

@@ -11,5 +11,5 @@ mod write;
 pub(crate) use directory::{Directory, sync_name};
 pub(crate) use frame::damaged;
 pub(crate) use layout::{Form, Head, OutputFile, Part, Progress, Title};
-pub(crate) use read::{Checkpoint, Table, time};
+pub(crate) use read::{Cells, Checkpoint, time};
 pub(crate) use write::{Draft, Lines};

@@ -42,8 +42,9 @@ impl OpenRuns {
             let Title::Intervals { predicate } = &table.title else { continue };
             let rank = shown.predicates.iter().position(|shown| shown.name == *predicate);
             let rank = rank.ok_or_else(|| damaged(format!("`{predicate}` is no answer")))?;
-            for ([first], row) in table.rows()? {
-                self.start(rank, row, &checkpoint.dictionary, time(first)?);
+            let mut dictionary = Dictionary::default();
+            for ([first], row) in table.read(&mut dictionary)?.rows()? {
+                self.start(rank, row, &dictionary, time(first)?);
             }
         }
         Ok(())

@@ -191,17 +191,17 @@ impl Stream {
     }
 
     fn restore_past(&mut self, checkpoint: &Checkpoint, used: Time) -> Result<(), Diagnostic> {
-        let mut answers = past::read_answers(checkpoint, &self.program, &self.schema)?;
         let known = self.known();
         let Phase::Running(driver) = &mut self.phase else { return Ok(()) };
         if used.saturating_sub(driver.lag()) != self.answered {
             return Err(damaged("its times do not fit the look-ahead of its program"));
         }
+        let dictionary = driver.dictionary();
+        let memories = past::read_memories(checkpoint, dictionary)?;
+        let mut answers = past::read_answers(checkpoint, &self.program, &self.schema, dictionary)?;
         if let Some(differ) = &mut self.differ {
-            differ.resume(self.answered, &std::mem::take(&mut answers), &checkpoint.dictionary);
+            differ.resume(self.answered, &std::mem::take(&mut answers), dictionary);
         }
-        answers.translate(driver.dictionary().adopter(&checkpoint.dictionary));
-        let memories = past::read_memories(checkpoint, driver.dictionary())?;
         driver.resume(used, &known, Past { memories, answers }).map_err(past::describe)
     }
 }

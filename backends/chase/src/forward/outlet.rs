@@ -55,7 +55,7 @@ impl Outlet {
     pub fn resume(&mut self, told: &Facts) {
         for Batch { predicate, rows, .. } in told.batches() {
             let table = self.told.entry(predicate).or_insert_with(|| Table::new(rows.arity()));
-            rows.iter().for_each(|row| _ = table.insert(row));
+            rows.iter().for_each(|row| table.push(row.iter().copied()));
         }
     }
 
@@ -144,8 +144,15 @@ impl Outlet {
     #[cold]
     fn add_changes_since(&mut self, mut told: Table, predicate: PredicateId, table: &Table) {
         let mut goes_on = vec![false; told.len() as usize];
+        // Most rows come in the order in which they were told.
+        let mut next = 0;
         let is_new = |&row: &u32| {
-            told.find(table.row(row)).map(|old| goes_on[old as usize] = true).is_none()
+            let is_next = next < told.len() && told.row(next) == table.row(row);
+            let Some(old) = is_next.then_some(next).or_else(|| told.find(table.row(row))) else {
+                return true;
+            };
+            (goes_on[old as usize], next) = (true, old + 1);
+            false
         };
         self.add(Effect::Start, predicate, table, table.in_view(View::NOW).filter(is_new));
         let stopped = (0..told.len()).filter(|&row| !goes_on[row as usize]);

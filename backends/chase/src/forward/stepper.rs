@@ -228,6 +228,7 @@ impl Live for Stepper {
     }
 
     fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit> {
+        self.next_sweep += 2 * self.engine.dictionary.weight();
         self.outlet.resume(&past.answers);
         let units = &mut self.wiring.units;
         past::recall(&self.circuit, known, units, next, &past.memories, &mut self.engine)

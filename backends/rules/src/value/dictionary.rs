@@ -25,6 +25,14 @@ pub struct Marks {
     triggers: Vec<bool>,
 }
 
+/// The slots that follow those of the values that were last read. Lists of values often come in the
+/// same order twice, and a look at the next slot is far cheaper than one into a large hash table.
+#[derive(Debug, Default)]
+pub struct Expected {
+    text: u32,
+    trigger: u32,
+}
+
 impl Marks {
     /// Keeps these values through the next sweep.
     pub fn mark(&mut self, ids: &[Id]) {
@@ -89,6 +97,28 @@ impl Dictionary {
             Some((digest, variable)) => self.given_null(digest, variable),
             None => self.pooled(Kind::NamedNull, label.as_bytes()),
         }
+    }
+
+    /// [`Self::text`], for one of a list.
+    #[inline]
+    pub fn expected_text(&mut self, text: &[u8], expected: &mut Expected) -> Id {
+        Id::short_text(text).unwrap_or_else(|| {
+            let is_expected = self.pool.has_at(expected.text, text);
+            let slot = if is_expected { expected.text } else { self.pool.intern(text) };
+            expected.text = slot + 1;
+            Id::new(Kind::PooledText, slot.into())
+        })
+    }
+
+    /// [`Self::null`], for one of a list.
+    #[inline]
+    pub fn expected_null(&mut self, label: &str, expected: &mut Expected) -> Id {
+        let Some((digest, variable)) = parse_label(label) else { return self.null(label) };
+        self.has_given_triggers = true;
+        let is_expected = self.triggers.has_at(expected.trigger, digest);
+        let slot = if is_expected { expected.trigger } else { self.triggers.intern(digest).0 };
+        expected.trigger = slot + 1;
+        Id::skolem(slot).sibling(variable.into())
     }
 
     fn given_null(&mut self, digest: u128, variable: u16) -> Id {

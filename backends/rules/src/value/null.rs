@@ -39,6 +39,12 @@ impl Triggers {
         self.digests[slot as usize]
     }
 
+    /// Whether a slot is surely in use for this digest.
+    #[inline]
+    pub fn has_at(&self, slot: u32, digest: u128) -> bool {
+        self.free.is_empty() && self.digests.get(slot as usize) == Some(&digest)
+    }
+
     pub fn live(&self) -> usize {
         self.slots.len()
     }
@@ -85,7 +91,8 @@ pub(super) fn write_label(digest: u128, variable: u16, out: &mut Vec<u8>) {
 pub(super) fn parse_label(label: &str) -> Option<(u128, u16)> {
     let (digits, suffix) = label.split_at_checked(LABEL_DIGITS)?;
     let digest = digits.bytes().try_fold(0u128, |digest, digit| {
-        Some(digest << 5 | ALPHABET.iter().position(|&letter| letter == digit)? as u128)
+        let value = char::from(digit).to_digit(32).filter(|_| !digit.is_ascii_uppercase())?;
+        Some(digest << 5 | u128::from(value))
     })?;
     match suffix.as_bytes() {
         [] => Some((digest, 0)),

@@ -38,6 +38,12 @@ impl Pool {
         }
     }
 
+    /// Whether a slot is surely in use for this string.
+    #[inline]
+    pub fn has_at(&self, slot: u32, string: &[u8]) -> bool {
+        self.free.is_empty() && (slot as usize) < self.extents.len() && self.get(slot) == string
+    }
+
     pub fn get(&self, slot: u32) -> &[u8] {
         let (start, end) = self.extents[slot as usize];
         &self.bytes[start..end]

@@ -6,7 +6,7 @@ use elarsc_rules::{Dictionary, Extent, Facts, Id, Lasting, PredicateId, Time};
 
 use crate::compiler::program::Point;
 use crate::diagnostics::Diagnostic;
-use crate::io::checkpoint::{Checkpoint, Draft, Form, Lines, Table, Title, damaged, time};
+use crate::io::checkpoint::{Cells, Checkpoint, Draft, Form, Lines, Title, damaged, time};
 use crate::io::input::{Entry, Schema};
 
 /// No timestamp is so many milliseconds from 1970.
@@ -72,15 +72,13 @@ impl<'d> Tables<'d> {
     }
 }
 
-/// Visits the entries of a checkpoint, with their values moved to `dictionary`.
+/// Visits the entries of a checkpoint, with their values in `dictionary`.
 pub fn read(
     checkpoint: &Checkpoint,
     schema: &Schema,
     dictionary: &mut Dictionary,
     mut visit: impl FnMut(Entry<'_>),
 ) -> Result<(), Diagnostic> {
-    let mut adopt = dictionary.adopter(&checkpoint.dictionary);
-    let mut args = Vec::new();
     for table in &checkpoint.tables {
         let (predicate, form, ticks) = match &table.title {
             Title::Given { predicate, form, ticks } => {
@@ -89,20 +87,19 @@ pub fn read(
             Title::Marks { ticks } => (None, Form::Starts, *ticks),
             _ => continue,
         };
+        let cells = table.read(dictionary)?;
         let point = |cell: Id| match ticks {
             true => {
-                let number = checkpoint.dictionary.as_number(cell);
+                let number = dictionary.as_number(cell);
                 tick(number.and_then(|number| number.as_i64()).unwrap_or(i64::MAX)).map(Point::Tick)
             }
             false => time(cell).map(Point::Index),
         };
-        for_each_row(table, form, point, |point, extent, row| {
-            args.clear();
-            args.extend(row.iter().map(|&id| adopt(id)));
-            if predicate.is_some_and(|predicate| !schema.fits(predicate, &args)) {
+        for_each_row(&cells, form, point, |point, extent, args| {
+            if predicate.is_some_and(|predicate| !schema.fits(predicate, args)) {
                 return Err(damaged("a fact does not fit its predicate"));
             }
-            visit(Entry { point, extent: predicate.and(extent), predicate, args: &args });
+            visit(Entry { point, extent: predicate.and(extent), predicate, args });
             Ok(())
         })?;
     }
@@ -110,7 +107,7 @@ pub fn read(
 }
 
 fn for_each_row(
-    table: &Table,
+    table: &Cells,
     form: Form,
     point: impl Fn(Id) -> Result<Point, Diagnostic>,
     mut visit: impl FnMut(Option<Point>, Option<Extent>, &[Id]) -> Result<(), Diagnostic>,

@@ -34,12 +34,11 @@ pub fn write_memories(memories: &[Memory], dictionary: &Dictionary, draft: &mut 
     }
 }
 
-/// The memories, with their values moved to `dictionary`.
+/// The memories, with their values in `dictionary`.
 pub fn read_memories(
     checkpoint: &Checkpoint,
     dictionary: &mut Dictionary,
 ) -> Result<Vec<Memory>, Diagnostic> {
-    let mut adopt = dictionary.adopter(&checkpoint.dictionary);
     let mut memories: BTreeMap<&String, (Memory, Vec<Part>)> = BTreeMap::new();
     for table in &checkpoint.tables {
         let Title::Memory { signal, part } = &table.title else { continue };
@@ -48,6 +47,7 @@ pub fn read_memories(
             return Err(damaged(format!("it has `{signal}` twice")));
         }
         parts.push(*part);
+        let table = table.read(dictionary)?;
         match part {
             Part::Runs => {
                 for ([first, last], row) in table.rows()? {
@@ -55,21 +55,21 @@ pub fn read_memories(
                     if last < first {
                         return Err(damaged("a run ends before it starts"));
                     }
-                    memory.runs.push(first, last, row.iter().map(|&id| adopt(id)));
+                    memory.runs.push(first, last, row.iter().copied());
                 }
             }
             Part::Tuples => {
                 for ([at], row) in table.rows()? {
-                    memory.tuples.push(time(at)?, time(at)?, row.iter().map(|&id| adopt(id)));
+                    memory.tuples.push(time(at)?, time(at)?, row.iter().copied());
                 }
             }
             Part::Settled => {
                 for ([count, amount], group) in table.rows()? {
                     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
                     memory.settled.push(Settled {
-                        group: group.iter().map(|&id| adopt(id)).collect(),
+                        group: group.to_vec(),
                         count: count.as_natural().ok_or_else(|| damaged("a count is none"))?,
-                        amount: checkpoint.dictionary.with_text(amount, text),
+                        amount: dictionary.with_text(amount, text),
                     });
                 }
             }
@@ -91,18 +91,18 @@ pub fn write_answers(answers: &Facts, dictionary: &Dictionary, schema: &Schema, 
     }
 }
 
-/// Their ids are those of the checkpoint's dictionary.
 pub fn read_answers(
     checkpoint: &Checkpoint,
     program: &Program,
     schema: &Schema,
+    dictionary: &mut Dictionary,
 ) -> Result<Facts, Diagnostic> {
     let mut answers = Facts::default();
     for table in &checkpoint.tables {
         let Title::Answers { predicate } = &table.title else { continue };
         let id = named(predicate, schema)?;
         let arity = schema.predicates[id.index()].arity.filter(|_| program.shown.contains(&id));
-        for ([], row) in table.rows()? {
+        for ([], row) in table.read(dictionary)?.rows()? {
             if arity != Some(row.len()) {
                 return Err(damaged(format!("an answer does not fit `{predicate}`")));
             }
