@@ -65,9 +65,8 @@ impl Collected {
     /// Visits entries that would make it again.
     pub fn for_each(&self, mut visit: impl FnMut(Entry<'_>)) {
         let tick = |time: Time| Point::Tick(time as i64 - TICK_BIAS);
-        let kinds: [(_, fn(Time) -> Point); 2] =
-            [(&self.indexed, Point::Index), (&self.stamped, tick)];
-        for (facts, point) in kinds {
+        let index: fn(Time) -> Point = Point::Index;
+        for (facts, point) in [(&self.indexed, index), (&self.stamped, tick)] {
             for batch in facts.batches() {
                 let (point, predicate) = (batch.time.map(point), Some(batch.predicate));
                 batch
