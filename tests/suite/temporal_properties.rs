@@ -10,6 +10,9 @@ use elarsc_test_support::{
 const BOUNDED: Shape = Shape { leans_forward: true, ..Shape::TEMPORAL };
 const LASTING: Shape = Shape { is_lasting: true, ..BOUNDED };
 
+/// What the manual says that a stream does not take, although the look-ahead is bounded.
+const LIMITS: [&str; 2] = ["the arguments of this one are not known", "` for timeless"];
+
 fn run(
     compiled: &Compiled,
     options: &Options,
@@ -86,10 +89,7 @@ fn streams_exactly(sample: &Sample, compiled: &Compiled, facts: &[Fact]) -> Opti
     report.lookahead?;
     let expected = lines(facts);
     match sample.stream(&sample.facts, &Options::default()) {
-        // A shown predicate that no rule mentions cannot be delayed.
-        Err(error) if error.to_string().contains("arguments of this one are not known") => {
-            return None;
-        }
+        Err(error) if LIMITS.iter().any(|limit| error.to_string().contains(limit)) => return None,
         streamed => assert_eq!(streamed.unwrap(), expected),
     }
     assert_eq!(sample.stream_changes(&Options::default()).unwrap(), changes(facts, sample.horizon));

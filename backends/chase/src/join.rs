@@ -201,7 +201,7 @@ impl Join<'_> {
                 has_new_nulls && head.is_fresh,
             ) && !query.is_helper
             {
-                self.meter.count_fact(query.span)?;
+                self.meter.count_facts(1, query.span)?;
             }
             if let Some(inventor) = self.inventor {
                 self.meter.count_in_cycle(head.columns.len(), inventor)?;
@@ -225,7 +225,7 @@ impl Join<'_> {
         if is_new {
             table.supports.push(Support::default());
             if !self.query.is_helper {
-                self.meter.count_fact(self.query.span)?;
+                self.meter.count_facts(1, self.query.span)?;
             }
         }
         let support = &mut table.supports[row as usize];

@@ -108,8 +108,8 @@ impl Meter {
     }
 
     #[inline]
-    pub fn count_fact(&mut self, rule: Span) -> Result<(), Box<Failure>> {
-        self.derived += 1;
+    pub fn count_facts(&mut self, facts: u64, rule: Span) -> Result<(), Box<Failure>> {
+        self.derived += facts;
         if self.derived > self.max_facts {
             Err(Failure::TooManyFacts(rule, self.max_facts).into())
         } else {

@@ -7,7 +7,7 @@ use super::agenda::Agenda;
 use super::operators::Unit;
 use super::strategy::Policy;
 use super::stratum::Stratum;
-use super::wiring::{Notice, Wire, Wiring};
+use super::wiring::{Notice, Tap, Wire, Wiring};
 use crate::engine::Engine;
 use crate::plan::{Compiler, Driver, Shape};
 use crate::schedule::{Order, Schedule};
@@ -52,8 +52,10 @@ pub fn assemble(
         parts[first].clauses.push(clause);
         heads.for_each(|stratum| parts[stratum].is_disturbed |= stratum != first);
     }
-    for (position, operator) in circuit.operators.iter().enumerate() {
-        parts[strata.of(operator.target)].operator = Some(position);
+    let targets = circuit.operators.iter().map(|operator| operator.target);
+    for (position, target) in targets.chain(circuit.latches.iter().map(|it| it.target)).enumerate()
+    {
+        parts[strata.of(target)].operator = Some(position);
     }
     for &feed in circuit.feeds.iter().flatten().filter(|_| circuit.horizon == 0) {
         parts[strata.of(feed)].is_disturbed = true;
@@ -103,7 +105,7 @@ fn wire(circuit: &Circuit, parts: &[Parts<'_>], engine: &mut Engine) -> (Wiring,
 
     let mut shapes = vec![Shape::Facts; circuit.predicates.len()];
     let mut units = Vec::new();
-    for (position, operator) in circuit.operators.iter().enumerate() {
+    for operator in &circuit.operators {
         let totals = engine.totals.len();
         match operator.kind {
             OperatorKind::Stamp(_) => shapes[operator.target.index()] = Shape::Stamped,
@@ -113,9 +115,14 @@ fn wire(circuit: &Circuit, parts: &[Parts<'_>], engine: &mut Engine) -> (Wiring,
             }
             _ => {}
         }
-        let node = wires[operator.target.index()].owner;
-        wires[operator.source.index()].units.push((position, node));
         units.push(Unit::new(operator.clone(), totals, engine));
+    }
+    units.extend(circuit.latches.iter().map(|latch| Unit::of_latch(latch.clone(), engine)));
+    for (position, unit) in units.iter().enumerate() {
+        let node = wires[unit.definition.target.index()].owner;
+        for (port, source) in unit.sources().enumerate() {
+            wires[source.index()].units.push(Tap { unit: position, port, node });
+        }
     }
     let notices = vec![Notice::default(); parts.len()];
     (

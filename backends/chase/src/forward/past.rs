@@ -20,9 +20,8 @@ pub fn remember(
     engine: &Engine,
 ) -> Vec<Memory> {
     let mut naming = Naming::new(circuit, known);
-    let units = units.iter().filter(|unit| unit.definition.remembers());
     let named: BTreeMap<String, &Unit> =
-        units.map(|unit| (naming.name(&unit.definition), unit)).collect();
+        units.iter().filter_map(|unit| Some((naming.name(unit.remembered()?), unit))).collect();
     let memory = |(signal, unit): (String, &Unit)| Memory { signal, ..unit.remember(next, engine) };
     named.into_iter().map(memory).collect()
 }
@@ -38,8 +37,8 @@ pub fn recall(
     let mut naming = Naming::new(circuit, known);
     let named: BTreeMap<&str, &Memory> =
         memories.iter().map(|memory| (&*memory.signal, memory)).collect();
-    for unit in units.iter_mut().filter(|unit| unit.definition.remembers()) {
-        let signal = naming.name(&unit.definition);
+    for unit in units {
+        let Some(signal) = unit.remembered().map(|operator| naming.name(operator)) else { continue };
         let Some(memory) = named.get(&*signal) else { return Err(Misfit::Missing(signal)) };
         unit.recall(next, memory, engine).ok_or(Misfit::Impossible(signal))?;
     }

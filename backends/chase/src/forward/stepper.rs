@@ -44,8 +44,10 @@ impl Stepper {
         let Setup { mut rules, with_input, dictionary, horizon, chase } = setup;
         rules.prune();
         let circuit = Circuit::new(&rules, &with_input, horizon, chase).map_err(unstratified)?;
-        let mut engine = Engine::new(&circuit.predicates, dictionary, horizon, request);
-        let (nodes, wiring) = assemble(&circuit, policy, &mut engine).map_err(unstratified)?;
+        let fused = circuit.with_latches().map_err(unstratified)?;
+        let fused = fused.as_ref().unwrap_or(&circuit);
+        let mut engine = Engine::new(&fused.predicates, dictionary, horizon, request);
+        let (nodes, wiring) = assemble(fused, policy, &mut engine).map_err(unstratified)?;
         Ok(Stepper {
             pinned: engine.dictionary.mark_all(),
             next_sweep: engine.dictionary.weight() + SWEEP_WEIGHT,
@@ -134,7 +136,11 @@ impl Stepper {
                     let unit = &mut wiring.units[*position];
                     wiring.agenda.set_timer(node, unit.run(engine));
                     let target = unit.definition.target;
-                    if engine.tables[target].signals.changes() > 0 {
+                    let signals = &engine.tables[target].signals;
+                    if signals.changes() > 0 {
+                        if let Some(latch) = unit.latch.as_ref().filter(|latch| !latch.is_helper) {
+                            engine.meter.count_facts(signals.started.len() as u64, latch.span)?;
+                        }
                         wiring.publish(target, engine);
                     }
                 }

@@ -15,8 +15,8 @@ use crate::store::{Table, View};
 pub struct Wire {
     /// The node that completes it.
     pub owner: usize,
-    /// The operators that read it, each as its position and its node.
-    pub units: Vec<(usize, usize)>,
+    /// The operators that read it.
+    pub units: Vec<Tap>,
     /// The strata that read it, each as its node and the position among its inputs.
     pub strata: Vec<(usize, usize)>,
     pub is_output: bool,
@@ -29,6 +29,15 @@ pub struct Wire {
     is_pulsed: bool,
     /// The size that its readers know.
     size: u32,
+}
+
+/// Where an operator reads a predicate.
+#[derive(Clone, Copy)]
+pub struct Tap {
+    /// Its position among the units.
+    pub unit: usize,
+    pub port: usize,
+    pub node: usize,
 }
 
 /// What has happened to a stratum in this time point.
@@ -60,7 +69,9 @@ impl Wiring {
     #[inline]
     pub fn feed(&mut self, feed: PredicateId, edge: Edge, batch: Batch<'_>, engine: &mut Engine) {
         engine.meter.spend(batch.rows.len() as u64);
-        self.deliver(feed, engine, |unit, engine| unit.take_rows(edge, batch.rows.iter(), engine));
+        self.deliver(feed, engine, |unit, port, engine| {
+            unit.take_rows(port, edge, batch.rows.iter(), engine)
+        });
     }
 
     #[inline]
@@ -68,11 +79,11 @@ impl Wiring {
         &mut self,
         source: PredicateId,
         engine: &mut Engine,
-        mut take: impl FnMut(&mut Unit, &mut Engine),
+        mut take: impl FnMut(&mut Unit, usize, &mut Engine),
     ) {
-        for &(position, node) in &self.wires[source.index()].units {
-            let unit = &mut self.units[position];
-            take(unit, engine);
+        for &Tap { unit, port, node } in &self.wires[source.index()].units {
+            let unit = &mut self.units[unit];
+            take(unit, port, engine);
             match unit.definition.delay {
                 0 => self.agenda.wake(node),
                 delay => self.agenda.hasten(node, engine.now + delay),
@@ -82,16 +93,18 @@ impl Wiring {
 
     fn send_view(&mut self, source: PredicateId, edge: Edge, view: View, engine: &mut Engine) {
         let pick = |table: &Table, take: &mut dyn FnMut(u32)| table.in_view(view).for_each(take);
-        self.deliver(source, engine, |unit, engine| unit.take_from_source(edge, engine, pick));
+        self.deliver(source, engine, |unit, port, engine| {
+            unit.take_from_source(port, edge, engine, pick)
+        });
     }
 
     #[inline]
     fn send_changes(&mut self, source: PredicateId, engine: &mut Engine) {
-        self.deliver(source, engine, |unit, engine| {
-            unit.take_from_source(Edge::Start, engine, |table, take| {
+        self.deliver(source, engine, |unit, port, engine| {
+            unit.take_from_source(port, Edge::Start, engine, |table, take| {
                 table.signals.started.iter().copied().for_each(take)
             });
-            unit.take_from_source(Edge::Stop, engine, |table, take| {
+            unit.take_from_source(port, Edge::Stop, engine, |table, take| {
                 table.signals.stopped.iter().copied().for_each(take)
             });
         });

@@ -40,10 +40,18 @@ pub struct Index {
 }
 
 impl Index {
-    fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
+    pub fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
         let members =
             if by_time { Members::Ordered(BTreeSet::new()) } else { Members::Chained(Vec::new()) };
         Index { table, columns, groups: HashTable::new(), members, indexed: 0, epoch: 0 }
+    }
+
+    /// Brings it up to date with its table.
+    #[inline]
+    pub fn follow(&mut self, table: &Table) {
+        if self.epoch != table.epoch() || self.indexed < table.len() {
+            self.catch_up(table);
+        }
     }
 
     fn catch_up(&mut self, table: &Table) {
@@ -143,10 +151,7 @@ impl Indexes {
     #[inline]
     pub fn catch_up(&mut self, index: usize, tables: &Tables) {
         let index = &mut self.all[index];
-        let table = &tables[index.table];
-        if index.epoch != table.epoch() || index.indexed < table.len() {
-            index.catch_up(table);
-        }
+        index.follow(&tables[index.table]);
     }
 
     pub fn all(&self) -> &[Index] {

@@ -58,7 +58,7 @@ impl Watcher for Views {
                         .get_mut(coverage.view.predicate, Layer::TIMED)
                         .push(row.iter().copied().chain([Id::natural(time)]));
                     engine.meter.step()?;
-                    engine.meter.count_fact(Span::default())?;
+                    engine.meter.count_facts(1, Span::default())?;
                 }
             }
             also.push(coverage.view.predicate);

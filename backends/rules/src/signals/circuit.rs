@@ -68,6 +68,41 @@ pub struct Total {
     pub filter: Vec<(Comparison, Number)>,
 }
 
+/// A row holds if it is set, or if it held at the time point before and its key is not reset.
+#[derive(Clone, Debug)]
+pub struct Latch {
+    /// What it writes. Nothing else does.
+    pub target: PredicateId,
+    /// Their rows are set.
+    pub sets: Vec<Selection>,
+    /// Their rows are keys, and are reset.
+    pub resets: Vec<Selection>,
+    /// The columns of the target that make its key, in order.
+    pub key: Vec<usize>,
+    /// The delay whose place it takes. Both remember the same.
+    pub delay: Operator,
+    /// The rule that holds it on.
+    pub span: Span,
+    /// As for that rule's clause.
+    pub is_helper: bool,
+}
+
+/// Some columns of a predicate.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// The predicate.
+    pub source: PredicateId,
+    /// Its columns, in the order in which they are wanted.
+    pub columns: Vec<usize>,
+}
+
+impl Latch {
+    /// Its sets, and then its resets.
+    pub fn inputs(&self) -> impl Iterator<Item = &Selection> {
+        self.sets.iter().chain(&self.resets)
+    }
+}
+
 /// Clauses and operators. No operator is in a cycle within one time point.
 #[derive(Clone, Debug)]
 pub struct Circuit {
@@ -77,6 +112,8 @@ pub struct Circuit {
     pub clauses: Vec<Clause>,
     /// The operators.
     pub operators: Vec<Operator>,
+    /// There are none unless they are [asked for](Circuit::with_latches).
+    pub latches: Vec<Latch>,
     /// For each of the original predicates, where its given facts go. That is a predicate that only
     /// operators read, or on a timeline of one point the predicate itself.
     pub feeds: Vec<Option<PredicateId>>,
@@ -150,6 +187,7 @@ impl Circuit {
             predicates: rules.predicates.clone(),
             clauses: Vec::new(),
             operators: Vec::new(),
+            latches: Vec::new(),
             feeds: vec![None; rules.predicates.len()],
             outputs: rules.outputs.clone(),
             horizon,
@@ -243,6 +281,11 @@ impl Circuit {
         }
         let instant = self.operators.iter().filter(|operator| operator.delay == 0);
         all.extend(instant.map(|op| dependency(op.source, op.target, false, op.span)));
+        for latch in &self.latches {
+            let read =
+                |input: &Selection| dependency(input.source, latch.target, false, latch.span);
+            all.extend(latch.inputs().map(read));
+        }
         all
     }
 
@@ -277,6 +320,9 @@ impl Circuit {
             rule.head.iter().for_each(|head| sources[head.predicate.index()].extend(&read));
         }
         self.operators.iter().for_each(|op| sources[op.target.index()].push(op.source));
+        for latch in &self.latches {
+            sources[latch.target.index()].extend(latch.inputs().map(|input| input.source));
+        }
         let mut is_needed = vec![false; self.predicates.len()];
         let mut pending = self.outputs.clone();
         while let Some(predicate) = pending.pop() {
@@ -286,6 +332,7 @@ impl Circuit {
         self.clauses
             .retain(|clause| clause.rule.head.iter().any(|atom| is_needed[atom.predicate.index()]));
         self.operators.retain(|operator| is_needed[operator.target.index()]);
+        self.latches.retain(|latch| is_needed[latch.target.index()]);
         self.feeds.iter_mut().for_each(|feed| _ = feed.take_if(|feed| !is_needed[feed.index()]));
         self.known.clear();
     }

@@ -11,13 +11,14 @@ mod cycles;
 mod fold;
 mod gates;
 mod inputs;
+mod latches;
 mod naming;
 mod nested;
 mod offsets;
 mod reads;
 mod restless;
 
-pub use circuit::{Circuit, Clause, Operator, OperatorKind, Total};
+pub use circuit::{Circuit, Clause, Latch, Operator, OperatorKind, Selection, Total};
 pub use naming::Naming;
 
 use crate::{Chase, NegativeCycle, PredicateId, RuleSet, Time};

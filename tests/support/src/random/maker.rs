@@ -303,10 +303,13 @@ impl Maker {
 
     /// Rules of the kinds that people write for monitoring, and that chance would seldom give.
     pub(super) fn idiom(&mut self) -> String {
-        const IDIOMS: [&str; 14] = [
+        const IDIOMS: [&str; 17] = [
             "U(X) :- e(X).\nU(X) :- @(now - 1) U(X), not g(X, _).",
             "B(X, Y) :- g(X, Y).\nB(X, Y) :- @(now - 1) B(X, Y), not e(X).",
             "B(X, Y) :- g(X, Y).\nB(X, Y) :- @(now - 1) B(X, Y), not g(X, _).",
+            "B(X, Y) :- g(Y, X).\nB(X, Y) :- @(now - 1) B(X, Y), not [N] sometime g(X, Y).",
+            "B(X, Y) :- [N] sometime g(X, Y).\nB(X, Y) :- @(now - 1) B(X, Y), not g(Y, X).",
+            "exists E: B(X, E), z :- e(X).\nB(X, Y) :- @(now - 1) B(X, Y), not g(_, _).",
             "U(X) :- e(X), not @(now - 1) U(X).\nU(X) :- @(now - 1) U(X), not e(X).",
             "U(X) :- @(now - N) U(X), not [N] sometime g(_, X).",
             "B(X, Y) :- [N] sometime g(X, Y).\nB(X, Z) :- B(X, Y), B(Y, Z).",

@@ -4,6 +4,7 @@ mod calendar;
 mod delay;
 mod gate;
 mod inbox;
+mod latch;
 mod operator;
 mod sample;
 mod stamp;

@@ -21,6 +21,9 @@ pub trait Operator: Send + Sync {
 
     fn take(&mut self, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>);
 
+    /// Only a latch has a second kind of input.
+    fn take_reset(&mut self, _edge: Edge, _key: &[Id], _now: Time) {}
+
     /// Brings its table up to date, and returns when that must next be done.
     fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time;
 

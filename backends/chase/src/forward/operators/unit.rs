@@ -1,12 +1,13 @@
 //! An operator with what stands in front of each: the choice of columns, and the delay.
 
-use elarsc_rules::signals::{self, OperatorKind};
+use elarsc_rules::signals::{self, OperatorKind, Selection};
 use elarsc_rules::{Edge, Id, Marks, Memory, PredicateId, Span, Time};
 
 use super::calendar::Dial;
 use super::delay;
 use super::gate::Gate;
 use super::inbox::Inbox;
+use super::latch::Latch;
 use super::operator::{Operator, Output};
 use super::stamp::Stamp;
 use super::total::Total;
@@ -16,12 +17,14 @@ use crate::store::{Layer, Moves, Table, TableId, Tables};
 
 pub struct Unit {
     pub definition: signals::Operator,
+    /// If it is a latch. Its definition is then that of an operator without a delay.
+    pub latch: Option<signals::Latch>,
+    ports: Vec<Port>,
     /// For an aggregate, its position among the engine's totals.
     totals: usize,
     /// The operator's own time is `delay` behind.
     operator: Box<dyn Operator>,
     takes_pulses: bool,
-    keeps_columns: bool,
     delayed: Inbox,
     /// The stops that stand for the ends of pulses.
     ending: Inbox,
@@ -29,6 +32,21 @@ pub struct Unit {
     horizon: Time,
     /// The edges that it has taken, and the rows that it has touched.
     work: u64,
+}
+
+/// One input. Only a latch has several.
+struct Port {
+    source: PredicateId,
+    /// `None` if it takes rows as they are.
+    columns: Option<Vec<usize>>,
+    is_reset: bool,
+}
+
+impl Port {
+    fn new(source: PredicateId, columns: &[usize], is_reset: bool, engine: &Engine) -> Port {
+        let keeps_columns = columns.iter().copied().eq(0..engine.tables[source].arity());
+        Port { source, columns: (!keeps_columns).then(|| columns.to_vec()), is_reset }
+    }
 }
 
 impl Unit {
@@ -53,11 +71,8 @@ impl Unit {
             totals,
             takes_pulses: operator.takes_pulses(),
             operator,
-            keeps_columns: definition
-                .columns
-                .iter()
-                .copied()
-                .eq(0..engine.tables[definition.source].arity()),
+            latch: None,
+            ports: vec![Port::new(definition.source, &definition.columns, false, engine)],
             delayed: Inbox::default(),
             ending: Inbox::default(),
             row: vec![Id::default(); arity],
@@ -67,9 +82,39 @@ impl Unit {
         }
     }
 
+    pub fn of_latch(latch: signals::Latch, engine: &mut Engine) -> Unit {
+        let signals::Latch { target, span, .. } = latch;
+        let definition = signals::Operator { target, span, delay: 0, ..latch.delay.clone() };
+        let port = |(position, input): (usize, &Selection)| {
+            Port::new(input.source, &input.columns, position >= latch.sets.len(), engine)
+        };
+        let table = TableId::of(target, Layer::PRESENT);
+        Unit {
+            ports: latch.inputs().enumerate().map(port).collect(),
+            operator: Box::new(Latch::new(latch.key.clone(), definition.columns.len(), table)),
+            latch: Some(latch),
+            ..Unit::new(definition, 0, engine)
+        }
+    }
+
     /// Forgets all that it has taken.
     pub fn restart(&mut self, engine: &mut Engine) {
-        *self = Unit { work: self.work, ..Unit::new(self.definition.clone(), self.totals, engine) };
+        let new = match self.latch.take() {
+            Some(latch) => Unit::of_latch(latch, engine),
+            None => Unit::new(self.definition.clone(), self.totals, engine),
+        };
+        *self = Unit { work: self.work, ..new };
+    }
+
+    /// The operator whose past it keeps, if it keeps any.
+    pub fn remembered(&self) -> Option<&signals::Operator> {
+        let operator = self.latch.as_ref().map_or(&self.definition, |latch| &latch.delay);
+        operator.remembers().then_some(operator)
+    }
+
+    /// What each of its ports reads.
+    pub fn sources(&self) -> impl Iterator<Item = PredicateId> {
+        self.ports.iter().map(|port| port.source)
     }
 
     pub fn cost(&self) -> (Span, u64) {
@@ -86,43 +131,44 @@ impl Unit {
     #[inline]
     pub fn take_rows<'r>(
         &mut self,
+        port: usize,
         edge: Edge,
         rows: impl Iterator<Item = &'r [Id]>,
         engine: &mut Engine,
     ) {
         let now = engine.now;
         let mut output = output(self.definition.target, engine);
-        rows.for_each(|row| self.take(edge, row, now, &mut output));
+        rows.for_each(|row| self.take(port, edge, row, now, &mut output));
     }
 
     /// Takes those rows of its source that `pick` hands over.
     #[inline]
     pub fn take_from_source(
         &mut self,
+        port: usize,
         edge: Edge,
         engine: &mut Engine,
         pick: impl Fn(&Table, &mut dyn FnMut(u32)),
     ) {
         let present = |predicate| TableId::of(predicate, Layer::PRESENT);
         let [source, table] =
-            engine.tables.pair(present(self.definition.source), present(self.definition.target));
+            engine.tables.pair(present(self.ports[port].source), present(self.definition.target));
         let mut output =
             Output { table, totals: &mut engine.totals, dictionary: &mut engine.dictionary };
-        pick(source, &mut |row| self.take(edge, source.row(row), engine.now, &mut output));
+        pick(source, &mut |row| self.take(port, edge, source.row(row), engine.now, &mut output));
     }
 
     #[inline]
-    fn take(&mut self, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>) {
+    fn take(&mut self, port: usize, edge: Edge, row: &[Id], now: Time, output: &mut Output<'_>) {
         self.work += 1;
-        let row = if self.keeps_columns {
-            row
-        } else {
-            self.row
-                .iter_mut()
-                .zip(&self.definition.columns)
-                .for_each(|(id, &column)| *id = row[column]);
-            &self.row
-        };
+        let Port { columns, is_reset, .. } = &self.ports[port];
+        let row = columns.as_ref().map_or(row, |columns| {
+            self.row.iter_mut().zip(columns).for_each(|(id, &column)| *id = row[column]);
+            &self.row[..columns.len()]
+        });
+        if *is_reset {
+            return self.operator.take_reset(edge, row, now);
+        }
         let due = now + self.definition.delay;
         let is_split = edge == Edge::Pulse && !self.takes_pulses;
         if is_split && due < self.horizon {
