@@ -1,71 +1,77 @@
-use std::collections::BTreeMap;
-
 use elarsc_rules::{Comparison, Number, Overflow, Sum, Summary};
 
-use crate::median::Median;
+use crate::median::{Bag, Median, take};
 
 /// No stream has given so many tuples, and no count overflows from here.
 const MOST_TUPLES: i64 = 1 << 60;
 
 /// An aggregate over tuples that come and go. It is given each tuple's first term, if that is a number.
 #[derive(Clone, Debug)]
+// One cache line, since groups are updated in any order.
+#[repr(align(64))]
 pub struct Accumulator {
-    function: Summary,
     tuples: i64,
-    sum: Sum,
-    /// How often each number occurs, for `min` and `max`.
-    numbers: BTreeMap<Number, u64>,
-    median: Option<Box<Median>>,
+    terms: Terms,
+}
+
+/// What each function needs of the numbers.
+#[derive(Clone, Debug)]
+enum Terms {
+    Count,
+    Sum(Sum),
+    Avg(Sum),
+    Min(Bag),
+    Max(Bag),
+    Median(Box<Median>),
 }
 
 impl Accumulator {
     /// An aggregate over no tuples.
     pub fn new(function: Summary) -> Accumulator {
-        Accumulator {
-            function,
-            tuples: 0,
-            sum: Sum::default(),
-            numbers: BTreeMap::new(),
-            median: None,
-        }
+        let terms = match function {
+            Summary::Count => Terms::Count,
+            Summary::Sum => Terms::Sum(Sum::default()),
+            Summary::Avg => Terms::Avg(Sum::default()),
+            Summary::Min => Terms::Min(Bag::new()),
+            Summary::Max => Terms::Max(Bag::new()),
+            Summary::Median => Terms::Median(Box::default()),
+        };
+        Accumulator { tuples: 0, terms }
     }
 
     /// Adds a tuple.
+    #[inline]
     pub fn add(&mut self, first: Option<Number>) {
         self.tuples += 1;
-        match (self.function, first) {
-            (Summary::Sum | Summary::Avg, Some(number)) => self.sum.add(number),
-            (Summary::Median, Some(number)) => self.median.get_or_insert_default().add(number),
-            (Summary::Min | Summary::Max, Some(number)) => {
-                *self.numbers.entry(number).or_default() += 1
+        match (&mut self.terms, first) {
+            (Terms::Sum(sum) | Terms::Avg(sum), Some(number)) => sum.add(number),
+            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => {
+                *bag.entry(number).or_default() += 1
             }
+            (Terms::Median(median), Some(number)) => median.add(number),
             _ => {}
         }
     }
 
+    #[inline]
     pub(crate) fn remove(&mut self, first: Option<Number>) {
         self.tuples -= 1;
-        match (self.function, first) {
-            (Summary::Sum | Summary::Avg, Some(number)) => self.sum.remove(number),
-            (Summary::Median, Some(number)) => self.median.get_or_insert_default().remove(number),
-            (Summary::Min | Summary::Max, Some(number)) => match self.numbers.get_mut(&number) {
-                Some(count @ 2..) => *count -= 1,
-                _ => _ = self.numbers.remove(&number),
-            },
+        match (&mut self.terms, first) {
+            (Terms::Sum(sum) | Terms::Avg(sum), Some(number)) => sum.remove(number),
+            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => _ = take(bag, number),
+            (Terms::Median(median), Some(number)) => median.remove(number),
             _ => {}
         }
     }
 
     /// What its result depends on: counts of tuples, each with its [amount](elarsc_rules::Settled::amount).
     pub(crate) fn parts(&self) -> Vec<(u64, String)> {
-        let mut parts = match self.function {
-            Summary::Count => vec![(self.tuples as u64, "0".to_owned())],
-            Summary::Sum | Summary::Avg => vec![self.sum.spell()],
-            Summary::Min | Summary::Max | Summary::Median => {
-                let halves = self.median.iter().flat_map(|median| median.numbers());
-                let numbers = self.numbers.iter().chain(halves);
-                numbers.map(|(number, &count)| (count, number.to_string())).collect()
-            }
+        let spell = |(number, &count): (&Number, &u64)| (count, number.to_string());
+        let mut parts = match &self.terms {
+            Terms::Count => vec![(self.tuples as u64, "0".to_owned())],
+            Terms::Sum(sum) | Terms::Avg(sum) => vec![sum.spell()],
+            Terms::Min(bag) | Terms::Max(bag) => bag.iter().map(spell).collect(),
+            Terms::Median(median) => median.numbers().map(spell).collect(),
         };
         parts.retain(|&(count, _)| count > 0);
         parts
@@ -74,19 +80,22 @@ impl Accumulator {
     /// The inverse of [`Self::parts`], if there is one.
     pub(crate) fn of_parts(function: Summary, parts: &[(u64, &str)]) -> Option<Accumulator> {
         let mut all = Accumulator::new(function);
+        let mut numbers = Bag::new();
         for &(count, amount) in parts {
             let tuples = all.tuples.checked_add_unsigned(count);
             all.tuples = tuples.filter(|&tuples| count > 0 && tuples <= MOST_TUPLES)?;
-            match function {
-                Summary::Count => {}
-                Summary::Sum | Summary::Avg => {
-                    all.sum = Sum::parse(count, amount).filter(|_| parts.len() == 1)?
+            match &mut all.terms {
+                Terms::Count => {}
+                Terms::Sum(sum) | Terms::Avg(sum) => {
+                    *sum = Sum::parse(count, amount).filter(|_| parts.len() == 1)?
                 }
-                _ => *all.numbers.entry(amount.parse().ok()?).or_default() += count,
+                _ => *numbers.entry(amount.parse().ok()?).or_default() += count,
             }
         }
-        if function == Summary::Median {
-            all.median = Some(Box::new(Median::of(std::mem::take(&mut all.numbers))));
+        match &mut all.terms {
+            Terms::Min(bag) | Terms::Max(bag) => *bag = numbers,
+            Terms::Median(median) => **median = Median::of(numbers),
+            _ => {}
         }
         Some(all)
     }
@@ -98,19 +107,19 @@ impl Accumulator {
     /// Whether the result fails a test, as far as that can be told without calculating it.
     #[inline]
     pub(crate) fn surely_fails(&self, test: Comparison, bound: Number) -> bool {
-        self.function == Summary::Avg
-            && self.sum.mean_against(bound).is_some_and(|order| !test.accepts(order))
+        let Terms::Avg(sum) = &self.terms else { return false };
+        sum.mean_against(bound).is_some_and(|order| !test.accepts(order))
     }
 
     /// `None` if the literal is false.
     pub fn result(&self) -> Result<Option<Number>, Overflow> {
-        match self.function {
-            Summary::Count => Ok(Some(self.tuples.into())),
-            Summary::Sum => self.sum.total().map(Some),
-            Summary::Avg => self.sum.mean(),
-            Summary::Median => self.median.as_ref().map_or(Ok(None), |median| median.result()),
-            Summary::Min => Ok(self.numbers.keys().next().copied()),
-            Summary::Max => Ok(self.numbers.keys().next_back().copied()),
+        match &self.terms {
+            Terms::Count => Ok(Some(self.tuples.into())),
+            Terms::Sum(sum) => sum.total().map(Some),
+            Terms::Avg(sum) => sum.mean(),
+            Terms::Min(bag) => Ok(bag.keys().next().copied()),
+            Terms::Max(bag) => Ok(bag.keys().next_back().copied()),
+            Terms::Median(median) => median.result(),
         }
     }
 }

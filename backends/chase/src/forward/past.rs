@@ -38,7 +38,9 @@ pub fn recall(
     let named: BTreeMap<&str, &Memory> =
         memories.iter().map(|memory| (&*memory.signal, memory)).collect();
     for unit in units {
-        let Some(signal) = unit.remembered().map(|operator| naming.name(operator)) else { continue };
+        let Some(signal) = unit.remembered().map(|operator| naming.name(operator)) else {
+            continue;
+        };
         let Some(memory) = named.get(&*signal) else { return Err(Misfit::Missing(signal)) };
         unit.recall(next, memory, engine).ok_or(Misfit::Impossible(signal))?;
     }

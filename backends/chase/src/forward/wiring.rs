@@ -70,7 +70,7 @@ impl Wiring {
     pub fn feed(&mut self, feed: PredicateId, edge: Edge, batch: Batch<'_>, engine: &mut Engine) {
         engine.meter.spend(batch.rows.len() as u64);
         self.deliver(feed, engine, |unit, port, engine| {
-            unit.take_rows(port, edge, batch.rows.iter(), engine)
+            unit.take_rows(port, edge, batch.rows, engine)
         });
     }
 
@@ -95,18 +95,6 @@ impl Wiring {
         let pick = |table: &Table, take: &mut dyn FnMut(u32)| table.in_view(view).for_each(take);
         self.deliver(source, engine, |unit, port, engine| {
             unit.take_from_source(port, edge, engine, pick)
-        });
-    }
-
-    #[inline]
-    fn send_changes(&mut self, source: PredicateId, engine: &mut Engine) {
-        self.deliver(source, engine, |unit, port, engine| {
-            unit.take_from_source(port, Edge::Start, engine, |table, take| {
-                table.signals.started.iter().copied().for_each(take)
-            });
-            unit.take_from_source(port, Edge::Stop, engine, |table, take| {
-                table.signals.stopped.iter().copied().for_each(take)
-            });
         });
     }
 
@@ -173,7 +161,7 @@ impl Wiring {
         if std::mem::take(&mut wire.is_pulsed) {
             self.send_view(predicate, Edge::Start, View::NOW, engine);
         } else if has_changed && !wire.is_rewritten {
-            self.send_changes(predicate, engine);
+            self.deliver(predicate, engine, Unit::take_changes);
         }
         NEVER
     }

@@ -1,3 +1,5 @@
+use std::hint::black_box;
+
 use elarsc_rules::{Id, Marks, Rows, Time};
 use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
@@ -7,6 +9,9 @@ use super::support::Support;
 
 /// Dead rows are dropped once they outnumber the others by this many.
 const SLACK: u32 = 64;
+
+/// A table with more rows than this does not fit the nearest caches.
+const LARGE: u32 = 4096;
 
 /// Rows of one length, in the order in which they were added. Those that are not dead are distinct.
 #[derive(Debug, Default)]
@@ -119,7 +124,7 @@ impl Table {
     /// The position of the row, and whether it had to be added.
     #[inline]
     pub fn insert(&mut self, new: &[Id]) -> (u32, bool) {
-        self.catch_up();
+        self.make_room();
         let (cells, arity) = (&self.cells, self.arity);
         let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
         match self.set.entry(
@@ -140,7 +145,7 @@ impl Table {
     /// The position of a row in a table with signals, and whether it had to be added. A new one does not hold yet.
     #[inline]
     pub fn entry(&mut self, new: &[Id]) -> (u32, bool) {
-        self.catch_up();
+        self.make_room();
         let (cells, arity) = (&self.cells, self.arity);
         let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
         let is_same = |&index: &u32| same(row(cells, arity, index), new);
@@ -161,6 +166,37 @@ impl Table {
     pub fn find(&mut self, wanted: &[Id]) -> Option<u32> {
         self.catch_up();
         self.set.find(hash(wanted.iter().copied()), |&index| same(self.row(index), wanted)).copied()
+    }
+
+    /// Looks rows up and forgets the outcome, so that their cache misses overlap. Where each
+    /// look-up is followed by more work, they come one after the other.
+    #[inline]
+    pub fn warm(&self, hashes: impl ExactSizeIterator<Item = u64>) {
+        if self.hashed > LARGE && hashes.len() > 1 {
+            let found = hashes.filter_map(|hash| self.set.find(hash, |_| true));
+            black_box(
+                found
+                    .filter_map(|&index| self.row(index).first())
+                    .fold(0, |all, id| all ^ id.bits()),
+            );
+        }
+    }
+
+    /// A set that grows by itself reads the rows in its own order, with a cache miss for each.
+    #[inline]
+    fn make_room(&mut self) {
+        if self.hashed > LARGE && self.set.len() == self.set.capacity() {
+            self.grow();
+        }
+        self.catch_up();
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        // The old one goes first, so that both are never held at once.
+        let capacity = std::mem::take(&mut self.set).capacity();
+        self.set = HashTable::with_capacity(2 * capacity);
+        self.hashed = 0;
     }
 
     #[inline]

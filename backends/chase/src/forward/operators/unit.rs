@@ -1,7 +1,7 @@
 //! An operator with what stands in front of each: the choice of columns, and the delay.
 
 use elarsc_rules::signals::{self, OperatorKind, Selection};
-use elarsc_rules::{Edge, Id, Marks, Memory, PredicateId, Span, Time};
+use elarsc_rules::{Edge, Id, Marks, Memory, PredicateId, Rows, Span, Time};
 
 use super::calendar::Dial;
 use super::delay;
@@ -13,7 +13,7 @@ use super::stamp::Stamp;
 use super::total::Total;
 use super::window::Window;
 use crate::engine::Engine;
-use crate::store::{Layer, Moves, Table, TableId, Tables};
+use crate::store::{Layer, Moves, Table, TableId, Tables, hash};
 
 pub struct Unit {
     pub definition: signals::Operator,
@@ -129,16 +129,38 @@ impl Unit {
 
     /// Takes given facts.
     #[inline]
-    pub fn take_rows<'r>(
-        &mut self,
-        port: usize,
-        edge: Edge,
-        rows: impl Iterator<Item = &'r [Id]>,
-        engine: &mut Engine,
-    ) {
+    pub fn take_rows(&mut self, port: usize, edge: Edge, rows: Rows<'_>, engine: &mut Engine) {
         let now = engine.now;
         let mut output = output(self.definition.target, engine);
-        rows.for_each(|row| self.take(port, edge, row, now, &mut output));
+        self.warm(port, rows.iter(), output.table);
+        rows.iter().for_each(|row| self.take(port, edge, row, now, &mut output));
+    }
+
+    /// Takes the changes of its source.
+    #[inline]
+    pub fn take_changes(&mut self, port: usize, engine: &mut Engine) {
+        let source = &engine.tables[self.ports[port].source];
+        for changed in [&source.signals.started, &source.signals.stopped] {
+            let rows = changed.iter().map(|&row| source.row(row));
+            self.warm(port, rows, &engine.tables[self.definition.target]);
+        }
+        self.take_from_source(port, Edge::Start, engine, |table, take| {
+            table.signals.started.iter().copied().for_each(take)
+        });
+        self.take_from_source(port, Edge::Stop, engine, |table, take| {
+            table.signals.stopped.iter().copied().for_each(take)
+        });
+    }
+
+    /// An operator looks up the first columns of what it takes: the row, or an aggregate's group.
+    #[inline]
+    fn warm<'r>(&self, port: usize, rows: impl ExactSizeIterator<Item = &'r [Id]>, table: &Table) {
+        let columns = self.ports[port].columns.as_deref();
+        if self.definition.delay == 0 && columns.is_none_or(|it| it.len() >= table.arity()) {
+            let column = |column: usize| columns.map_or(column, |columns| columns[column]);
+            let key = |row: &'r [Id]| (0..table.arity()).filter_map(move |it| row.get(column(it)));
+            table.warm(rows.map(|row| hash(key(row).copied())));
+        }
     }
 
     /// Takes those rows of its source that `pick` hands over.
