@@ -25,8 +25,9 @@ impl Names {
 
     #[inline(always)]
     pub fn get(&self, name: &[u8]) -> Option<PredicateId> {
-        Id::short_text(name)
-            .map_or_else(|| self.long.get(name), |word| self.short.get(&word))
-            .copied()
+        match Id::short_text(name) {
+            Some(word) => self.short.get(&word).copied(),
+            None => self.long.get(name).copied(),
+        }
     }
 }

@@ -11,7 +11,7 @@ use super::support::Support;
 const SLACK: u32 = 64;
 
 /// A table with more rows than this does not fit the nearest caches.
-const LARGE: u32 = 4096;
+const LARGE: u32 = 1 << 14;
 
 /// Rows of one length, in the order in which they were added. Those that are not dead are distinct.
 #[derive(Debug, Default)]
@@ -79,6 +79,11 @@ impl Table {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.hashed > LARGE
     }
 
     /// How many rows hold.
@@ -172,7 +177,7 @@ impl Table {
     /// look-up is followed by more work, they come one after the other.
     #[inline]
     pub fn warm(&self, hashes: impl ExactSizeIterator<Item = u64>) {
-        if self.hashed > LARGE && hashes.len() > 1 {
+        if hashes.len() > 1 {
             let found = hashes.filter_map(|hash| self.set.find(hash, |_| true));
             black_box(
                 found
@@ -185,7 +190,7 @@ impl Table {
     /// A set that grows by itself reads the rows in its own order, with a cache miss for each.
     #[inline]
     fn make_room(&mut self) {
-        if self.hashed > LARGE && self.set.len() == self.set.capacity() {
+        if self.is_large() && self.set.len() == self.set.capacity() {
             self.grow();
         }
         self.catch_up();

@@ -388,20 +388,20 @@ impl Sum {
         Number::narrow_rounding(self.total, self.scale)
     }
 
-    /// How the mean compares with a number, if that shows without a division.
+    /// How the mean compares with a number, if floating point is enough to tell.
     ///
     /// Rounding moves the mean by less than a last place, so only one that near needs a closer look.
     #[doc(hidden)]
     #[inline]
     pub fn mean_against(&self, bound: Number) -> Option<Ordering> {
-        let small = |number: i128| i64::try_from(number).ok().map(i128::from);
-        let terms = small(self.terms.into()).filter(|_| bound.scale <= QUOTIENT_SCALE)?;
-        let divisor = small(shifted_small(terms, self.scale)?)?;
-        let total = shifted_small(i64::try_from(self.total).ok()?.into(), bound.scale)?;
-        // The mean less the bound is `excess / (divisor * 10^bound.scale)`.
-        let excess = total - small(bound.mantissa)? * divisor;
-        let scaled = shifted_small(excess, QUOTIENT_SCALE - bound.scale)?;
-        (scaled.abs() > divisor).then(|| excess.cmp(&0))
+        const POWERS: [f64; 10] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+        let divisor = self.terms as f64 * POWERS.get(self.scale as usize)?;
+        let mean = i64::try_from(self.total).ok()? as f64 / divisor;
+        let bound =
+            i64::try_from(bound.mantissa).ok()? as f64 / POWERS.get(bound.scale as usize)?;
+        // The second part is a thousand times what the few steps in floating point can be off by.
+        let doubt = 1e-9 + 1e-12 * (mean.abs() + bound.abs());
+        mean.partial_cmp(&bound).filter(|_| (mean - bound).abs() > doubt)
     }
 
     /// Their mean, rounded like a quotient, or `None` if there are none.

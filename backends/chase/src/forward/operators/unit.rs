@@ -156,7 +156,10 @@ impl Unit {
     #[inline]
     fn warm<'r>(&self, port: usize, rows: impl ExactSizeIterator<Item = &'r [Id]>, table: &Table) {
         let columns = self.ports[port].columns.as_deref();
-        if self.definition.delay == 0 && columns.is_none_or(|it| it.len() >= table.arity()) {
+        if table.is_large()
+            && self.definition.delay == 0
+            && columns.is_none_or(|it| it.len() >= table.arity())
+        {
             let column = |column: usize| columns.map_or(column, |columns| columns[column]);
             let key = |row: &'r [Id]| (0..table.arity()).filter_map(move |it| row.get(column(it)));
             table.warm(rows.map(|row| hash(key(row).copied())));
