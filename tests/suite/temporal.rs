@@ -278,3 +278,36 @@ fn a_random_answer_has_a_proof_from_facts_that_hold() {
         (!derived.is_empty()).then_some(())
     });
 }
+
+#[test]
+fn why_not_says_what_is_in_the_window() {
+    let data = "@0..1 ok. @1 up(g). @4 down(g). @2 at(g, lo). @3 at(g, hi). @5 at(g, hi). @6.";
+    for (body, time, seen) in [
+        (
+            "[*] not down(g) since up(g)",
+            6,
+            "0 to 6; up(g) holds only at 1; down(g) holds only at 4",
+        ),
+        ("[+4] ok until down(g)", 0, "0 to 4; down(g) holds only at 4; ok holds only at 0 to 1"),
+        ("[+2] always ok", 0, "the window is 0 to 2; ok holds only at 0 to 1"),
+        ("[this 3] sometime up(_)", 4, "the window is 3 to 4; some up(_) does not hold there"),
+        ("[5..6] sometime ok", 2, "the window is not on the timeline"),
+        ("[last 3] always at(g, hi)", 6, "3 readings, at 2 to 3, 5; at(g, hi) holds only at 3, 5"),
+        ("1 = median { N : N = 2 }", 0, "the median is 2"),
+        ("at(g, sqrt(number(now) - 6))", 0, "sqrt(number(0) - 6)  (this has no value)"),
+    ] {
+        let folder = Folder::with(&format!("q :- {body}. {data}"));
+        let ran = folder.run(&format!("elarsc explain p.lars '@{time} q'"));
+        assert!(ran.stdout.contains(seen), "{body}: {}{}", ran.stdout, ran.stderr);
+    }
+}
+
+#[test]
+fn the_proof_of_the_last_readings_has_no_earlier_ones() {
+    let folder =
+        Folder::with("q :- [last 2] always at(hi). @1 at(hi). @2 at(lo). @3 at(hi). @5 at(hi).");
+    let proof = folder.json("elarsc explain p.lars '@5 q' --format json");
+    let facts =
+        proof["steps"].as_array().unwrap().iter().map(|step| step["fact"].as_str().unwrap());
+    assert_eq!(facts.collect::<Vec<_>>(), ["@5 q", "@3 at(hi)", "@5 at(hi)"]);
+}

@@ -78,11 +78,7 @@ impl Speller<'_> {
             LiteralKind::Aggregate(aggregate) => format!(
                 "{} = {} {{ {} : {} }}",
                 (self.variable)(aggregate.result),
-                if aggregate.is_median {
-                    "median".to_owned()
-                } else {
-                    aggregate.function.to_string()
-                },
+                aggregate.name(),
                 join(&aggregate.tuple, |term| self.term(term)),
                 join(&aggregate.body, |literal| self.literal(literal))
             ),

@@ -12,6 +12,7 @@ mod window;
 
 use std::sync::Arc;
 
+use elarsc_rules::functions::WallClock;
 use elarsc_rules::{Extent, Facts, PredicateId, Span, Value};
 use hashbrown::HashSet;
 use jiff::tz::TimeZone;
@@ -75,6 +76,12 @@ impl Kinds {
 }
 
 impl Program {
+    /// For the calendar, where time point 0 is the tick `origin`.
+    pub fn wall_clock(&self, origin: i64) -> Option<WallClock> {
+        let zone = self.zone.clone().unwrap_or(TimeZone::UTC);
+        self.clock.tick.map(|tick| WallClock { tick: tick.milliseconds, origin, zone })
+    }
+
     pub fn predicate(&self, id: PredicateId) -> &Predicate {
         &self.predicates[id.index()]
     }

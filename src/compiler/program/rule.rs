@@ -42,6 +42,11 @@ impl Rule {
         &self.variables[var.index()].name
     }
 
+    /// Whether the user wrote this literal as an operand or an argument, and so never saw the variable.
+    pub fn defines_unnamed(&self, literal: &Literal, var: Var) -> bool {
+        self.uses.get(var.index()).is_some_and(|&(first, _)| first == literal.span)
+    }
+
     pub fn sort(&self, var: Var) -> Sort {
         self.variables[var.index()].sort
     }
@@ -193,6 +198,12 @@ pub(crate) struct Aggregate {
     /// Variables of either sort, and constants.
     pub tuple: Vec<Term>,
     pub body: Vec<Literal>,
+}
+
+impl Aggregate {
+    pub fn name(&self) -> String {
+        if self.is_median { "median".to_owned() } else { self.function.to_string() }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,6 @@ use elarsc_rules::{
     Aggregate, Atom, Comparison, Constraint, Expr, Function, Linear, Literal, LiteralKind,
     PredicateId, Rule, RuleSet, Skolem, Sort, Span, Term, Time, Var, WindowKind, distinct,
 };
-use jiff::tz::TimeZone;
 
 use super::Timeline;
 use crate::compiler::program::{
@@ -48,11 +47,7 @@ pub(super) fn rewrite_rules(
     timeline: Timeline,
     encoding: &dyn Encoding,
 ) -> Vec<Rule> {
-    let clock = program.clock.tick.map(|tick| WallClock {
-        tick: tick.milliseconds,
-        origin: timeline.origin,
-        zone: program.zone.clone().unwrap_or(TimeZone::UTC),
-    });
+    let clock = program.wall_clock(timeline.origin);
     let rules = program.rules.iter().chain(&program.question);
     rules.map(|rule| rewrite_rule(rule, clock.clone(), timeline, encoding)).collect()
 }

@@ -116,7 +116,7 @@ impl Accountant<'_> {
         }
     }
 
-    fn spell(&self, rule: &Rule, literal: &Literal, bindings: &Bindings) -> String {
+    pub fn spell(&self, rule: &Rule, literal: &Literal, bindings: &Bindings) -> String {
         let variable = |var: Var| match bindings[var.index()] {
             Some(id) if var != NOW || literal.atom().is_none() => {
                 self.value(id, rule.variables[var.index()].sort)
@@ -152,6 +152,10 @@ impl Accountant<'_> {
                 }
                 LiteralKind::Holds(Temporal { when: When::Over(..), .. }) => {
                     facts = proofs.beneath(facts, self.rules, self.program.predicates.len());
+                    // The helpers have counted all earlier readings too.
+                    if let Some(readings) = self.last_readings(literal, bindings) {
+                        facts.retain(|&fact| readings.contains(&proofs.facts[fact].time));
+                    }
                 }
                 LiteralKind::Holds(_) => {
                     let premises = lean.body.iter().zip(&instance.premises);
@@ -196,7 +200,7 @@ impl Accountant<'_> {
             support.saw = match (matches!(literal.kind, LiteralKind::Not(_)), holds) {
                 (false, true) => None,
                 (true, false) => Some("what it negates holds".to_owned()),
-                _ => Some("the window has no such facts".to_owned()),
+                _ => self.window_contents(rule, literal, bindings),
             };
             return support;
         }

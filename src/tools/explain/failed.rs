@@ -18,6 +18,15 @@ impl Accountant<'_> {
         bindings: &Bindings,
     ) -> Support {
         let mut support = self.observe(rule, lean, failing, bindings, false);
+        if let LiteralKind::CompareValues(left, ..) = &failing.kind
+            && let Some(var) = left.var().filter(|&var| rule.defines_unnamed(failing, var))
+        {
+            let unnamed = format!("{} = ", rule.name(var));
+            if let Some(expression) = support.literal.strip_prefix(&unnamed) {
+                support.literal = expression.to_owned();
+                support.saw = Some("this has no value".to_owned());
+            }
+        }
         let compared = match failing.kind {
             LiteralKind::CompareValues(..) => failing.vars(),
             _ => Vec::new(),
@@ -31,11 +40,13 @@ impl Accountant<'_> {
             }
             let own: Vec<_> = lean.body.iter().filter(|own| own.span == literal.span).collect();
             let scope = Scope { rule: lean, vars: &rule_vars(lean), wanted: &[] };
-            let (function, result) = (aggregate.function, aggregate.result.index());
+            let (function, result) = (aggregate.name(), aggregate.result.index());
             let mut open = bindings.clone();
             open[result] = None;
             let outcome = match self.matcher.first(scope, &own, &open).map(|found| found[result]) {
-                Some(Some(value)) if is_failing => {
+                Some(Some(value))
+                    if is_failing || rule.defines_unnamed(literal, aggregate.result) =>
+                {
                     format!("the {function} is {}", self.value(value, Sort::Value))
                 }
                 Some(Some(value)) if bindings[result] == Some(value) => {

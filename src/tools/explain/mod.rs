@@ -13,6 +13,7 @@ mod model;
 mod open;
 mod render;
 mod search;
+mod windows;
 
 use elarsc_rules::{Dictionary, Id, PredicateId, dependencies};
 
