@@ -102,6 +102,9 @@ impl SyntaxError {
                 .help("the directives are `#horizon`, `#show`, `#tick`, `#zone` and `#input`; a comment starts with `%`"),
             '_' => unexpected(format!("`{text}` cannot start with an underscore"))
                 .help("write `_` alone for any value, or start a variable with a capital letter"),
+            '0'..='9' if text.trim_start_matches(|digit: char| digit.is_ascii_digit()) == "m" => {
+                unexpected(format!("`{text}` is neither a number nor a duration")).help(format!("for minutes, write `{text}in`; as text, write \"{text}\""))
+            }
             '0'..='9' => unexpected(format!("`{text}` is neither a number nor a duration"))
                 .help(format!("the units of a duration are `ms`, `s`, `min`, `h` and `d`; as text, write \"{text}\"")),
             ';' | '|' => unexpected(format!("`{text}` has no meaning in a program")).help("for \"or\", write one rule for each case; for \"and\", write a comma"),

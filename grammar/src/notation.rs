@@ -69,6 +69,16 @@ pub(crate) fn foreign_comment(lexeme: &Lexeme<'_>) -> Option<SyntaxError> {
 
 /// Refuses a statement with a token that is not ours.
 pub(crate) fn check(statement: &[Lexeme<'_>]) -> Result<(), SyntaxError> {
+    let is_perl = |pair: &&[Lexeme]| {
+        [pair[0].text, pair[1].text] == ["=", "~"] && pair[0].span.end == pair[1].span.start
+    };
+    if let Some(pair) = statement.windows(2).find(is_perl) {
+        let (kind, span) = (SyntaxErrorKind::ForeignNotation, pair[0].span.to(pair[1].span));
+        let error = SyntaxError::new(kind, "there is no `=~`", span, "this is written `~`");
+        return Err(
+            error.help("write `S ~ \"regex\"`; it matches anywhere, unless it has `^` or `$`")
+        );
+    }
     let mut labels = Vec::new();
     for (at, lexeme) in statement.iter().enumerate() {
         if is_sigil(statement, at) {

@@ -92,6 +92,10 @@ fn as_text(job: &Job<'_>) -> String {
     };
     let [lookback, lookahead] = [report.lookback, report.lookahead]
         .map(|reach| reach.map_or("unbounded".to_owned(), |reach| count(reach, "time point")));
+    let lookback = match report.lookback.is_none() && report.timing.lookback.is_some() {
+        true => format!("{lookback}, with a bounded state for each fact"),
+        false => lookback,
+    };
     let rows = [
         ("rules", job.program.rules.len().to_string()),
         ("terminates", terminates.to_owned()),

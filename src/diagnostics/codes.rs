@@ -90,6 +90,7 @@ pub const FUNCTION_AS_PREDICATE: Code = "W0111";
 pub const FIXED_AGGREGATE: Code = "W0112";
 pub const AGGREGATE_OVER_TEXT: Code = "W0113";
 pub const EARLY_ALWAYS: Code = "W0114";
+pub const TICKS_OUT_OF_STEP: Code = "W0115";
 
 /// The warnings that `--deny-warnings` lets pass.
 pub const ADVICE: [Code; 6] = [

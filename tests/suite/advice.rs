@@ -116,7 +116,7 @@ fn an_always_on_a_single_reading_is_found() {
     let rules = "hot(X) :- temp(X, V), V > 80.\nwarn(X) :- [3] always hot(X)";
     let early = format!("{rules}.\n@0 temp(a, 70). @0 temp(b, 90). @5.");
     for command in ["", "check"] {
-        advises(command, &early, &["W0114", "`@0 hot(b)`", "`@(now - 3) true` or `now >= 3`"]);
+        advises(command, &early, &["W0114", "`@0 hot(b)`", "`@(now - 3) true`"]);
     }
     let later = format!("{rules}.\n@4 temp(b, 90). @9.");
     advises("--from 4", &later, &["`@4 hot(b)`", "`@(now - 3) true` to the rule"]);
@@ -140,4 +140,31 @@ fn an_always_on_a_single_reading_is_found() {
 fn advice_stays_a_warning_beside_one_that_is_denied() {
     let folder = Folder::with("q(X, N) :- p(X, Y), N = count { X : p(X, _) }.");
     folder.fails("elarsc check p.lars --deny-warnings", 1, &["error[W0101]", "warning[W0112]"]);
+}
+
+#[test]
+fn ticks_that_straddle_a_local_midnight_are_pointed_out() {
+    let program = |tick: &str, zone: &str, body: &str| {
+        format!("#tick {tick}. #zone \"{zone}\". q :- p{body}.")
+    };
+    for (tick, zone, body, shorter) in [
+        ("1d", "Europe/London", "", "#tick 1h"),
+        ("2h", "Europe/Berlin", ", every 1d", "#tick 1h"),
+        ("1h", "Asia/Kolkata", ", hour(now) + 1 > 6", "#tick 15min"),
+    ] {
+        let folder = Folder::with(&program(tick, zone, body));
+        folder.fails("elarsc check p.lars --deny-warnings > /dev/null", 1, &["W0115", shorter]);
+    }
+    is_quiet("check", &program("1h", "Europe/Berlin", ", every 1d"));
+    is_quiet("check", &program("1h", "Asia/Kolkata", ""));
+    is_quiet("check", &program("1d", "UTC", ", day(now) = 1"));
+}
+
+#[test]
+fn the_habits_of_prometheus_are_respelt() {
+    let refused = |program: &str, help: &str| {
+        Folder::with(program).fails("elarsc check p.lars", 1, &[help]);
+    };
+    refused("q(X) :- p(X), X =~ \"a\".", "this is written `~`");
+    refused("#tick 1s. q :- [5m] always p.", "write `5min`");
 }

@@ -12,6 +12,7 @@ mod lints;
 mod positions;
 mod restless;
 mod restricted;
+mod ticks;
 
 use elarsc_rules::{Lookahead, Span, Time, Timing};
 
@@ -82,6 +83,7 @@ pub(crate) fn analyse(
         lints::warnings(program, &rules, given, stated, horizon.filter(|_| !is_shown));
     warnings.extend(program.warnings.iter().cloned());
     warnings.extend(aggregates::fixed_from_outside(program));
+    warnings.extend(ticks::out_of_step(program));
     if is_shown && !given.is_complete {
         warnings.extend(calls::warnings(program, given));
     }

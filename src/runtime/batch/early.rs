@@ -132,14 +132,10 @@ fn add_probes<'a>(source: &'a Program, program: &mut Program) -> Vec<Probe<'a>> 
 fn warning(probe: &Probe<'_>, fact: &str, clock: Clock) -> Diagnostic {
     let duration = clock.tick.and_then(|tick| tick.times(probe.size));
     let size = duration.map_or(probe.size.to_string(), |duration| duration.to_string());
-    // After `--from`, `now` does not start at 0.
-    let shorter = if clock.first == 0 { format!(" or `now >= {size}`") } else { String::new() };
     Diagnostic::new(codes::EARLY_ALWAYS, "this `always` holds on a single reading at the start")
         .label(probe.literal.span, format!("`@{} {fact}` is enough for this", clock.name(0)))
         .note("a window is cut at the start of the timeline")
-        .help(format!(
-            "to ask for the full window, add `@(now - {size}) true`{shorter} to the rule"
-        ))
+        .help(format!("to ask for the full window, add `@(now - {size}) true` to the rule"))
 }
 
 type Found = BTreeSet<(PredicateId, Vec<Value>)>;

@@ -9,6 +9,7 @@ use crate::compiler::program::Tick;
 use crate::io::input::{Draft, quoted};
 
 const QUERIES: [&str; 2] = ["high", "seen"];
+const HOUR: i64 = 3_600_000;
 /// The ticks that people choose, in milliseconds.
 #[rustfmt::skip]
 const ROUND_TICKS: [i64; 18] = [
@@ -29,12 +30,21 @@ pub(super) fn predicate_for(path: &Path) -> String {
 
 pub(super) fn write(draft: &Draft, profile: &Profile, name: &str, file: &str) -> String {
     let mut lines = Vec::new();
+    let tick = spacing(&profile.times);
     if draft.has_timestamps() {
-        lines.push(format!("#tick {}.", spacing(&profile.times)));
+        lines.push(format!("#tick {tick}."));
+    }
+    if let Some(column) = draft.unread_time() {
+        lines.push(format!(
+            "% Not all of {} is a date with a year, so the rows hold at all times.",
+            quoted(column)
+        ));
     }
     let formats = draft.time.as_ref().map_or(&[][..], |time| &time.formats);
     if let [format, others @ ..] = formats {
-        if format.starts_with('"') && !format.to_lowercase().contains("%z") {
+        // Longer ticks do not begin at local midnight.
+        let takes_zone = tick.milliseconds <= HOUR && format.starts_with('"');
+        if takes_zone && !format.to_lowercase().contains("%z") {
             lines.push(
                 "% Unless the times are UTC, add their zone: #zone \"Europe/Berlin\".".to_owned(),
             );

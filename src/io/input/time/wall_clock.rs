@@ -4,6 +4,9 @@ use jiff::SignedDuration;
 use jiff::civil::DateTime;
 use serde::{Deserialize, Serialize};
 
+/// Rows of several sensors can be this far out of order.
+const JITTER: SignedDuration = SignedDuration::from_mins(1);
+
 /// Checkpoints store it, so its fields keep their names.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct WallClock {
@@ -48,9 +51,12 @@ impl WallClock {
         // With one row an hour, stepping back and moving on cancel out.
         let hides_a_turn =
             self.step.is_zero() && !earlier.has_stood_still && earlier.step.abs() == stretch;
+        // Among rows that are close together, the clocks change by nearly the whole stretch.
+        let is_jitter = self.step.abs() <= JITTER && earlier.step.abs() < stretch / 2;
         let pass = match pass_so_far {
             None if self.step.is_negative() => Pass::Second,
             None => Pass::First,
+            Some(pass) if is_jitter => pass,
             Some(Pass::First) if hides_a_turn => Pass::Second,
             Some(Pass::Second) if hides_a_turn => Pass::First,
             Some(_) if earlier.direction < -1 && self.step.is_positive() => Pass::First,

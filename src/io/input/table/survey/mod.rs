@@ -74,6 +74,12 @@ impl Draft {
         self.time.as_ref().is_some_and(|time| time.has_timestamps)
     }
 
+    /// A column that is named like a time, if the rows have got none.
+    pub fn unread_time(&self) -> Option<&str> {
+        let mut names = self.columns.iter().map(|column| &*column.name);
+        names.find(|name| self.time.is_none() && timing::is_time_name(name))
+    }
+
     /// Expects less of the columns with these names. Returns whether there was less to expect.
     pub fn retreat(&mut self, faulty: &[String]) -> bool {
         let mut has_changed = false;
