@@ -31,6 +31,8 @@ use incremental::Incremental;
 use pending::Pending;
 use premises::Premises;
 
+const TAKEN_FOR_TIMELESS: &str = "it has a time, but a rule for a fixed time has taken";
+
 /// Until a time point closes, timeless facts may still come, and so may the earliest timestamp.
 struct Waiting {
     dictionary: Dictionary,
@@ -185,9 +187,7 @@ impl Stream {
             predicate.filter(|id| point.is_some() && self.timeless.contains(id))
         {
             let name = &self.program.predicate(predicate).name;
-            return Err(format!(
-                "it has a time, but a rule for a fixed time has taken `{name}` for timeless"
-            ));
+            return Err(format!("{TAKEN_FOR_TIMELESS} `{name}` for timeless"));
         }
         if self.program.start.is_some() && self.add_before_start(entry) {
             return Ok(());
@@ -402,5 +402,8 @@ fn late(predicate: Option<PredicateId>, reason: String) -> Result<(), String> {
 pub(crate) fn too_late(reason: &str, place: Option<DataPlace>) -> Diagnostic {
     Diagnostic::new(codes::LATE, format!("this fact comes too late: {reason}"))
         .label_if(place, "not used")
-        .help("`--lateness N` keeps each time point open for N more")
+        .help(match reason.starts_with(TAKEN_FOR_TIMELESS) {
+            true => "give that rule a predicate of its own, with only facts that have no time",
+            false => "`--lateness N` keeps each time point open for N more",
+        })
 }
