@@ -86,14 +86,15 @@ fn each_encoding_of_time_prints_the_same_bytes() {
 fn streams_exactly(sample: &Sample, compiled: &Compiled, facts: &[Fact]) -> Option<bool> {
     let report = compiled.check(&[], &Options::default()).unwrap();
     assert!(!report.forward || report.lookahead == Some(0));
-    report.lookahead?;
+    let lookahead = report.lookahead?;
     let expected = lines(facts);
     match sample.stream(&sample.facts, &Options::default()) {
         Err(error) if LIMITS.iter().any(|limit| error.to_string().contains(limit)) => return None,
         streamed => assert_eq!(streamed.unwrap(), expected),
     }
     assert_eq!(sample.stream_changes(&Options::default()).unwrap(), changes(facts, sample.horizon));
-    if !report.forward {
+    // Without a look-ahead, a stream's timeline has no end.
+    if lookahead > 0 {
         assert_eq!(sample.stream_up_to_a_mark().unwrap(), expected, "without `#horizon`");
     }
     Some(report.forward)
