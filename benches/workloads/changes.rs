@@ -16,6 +16,10 @@ fn time(command: impl Fn() -> Command) -> (f64, String) {
 }
 
 pub fn quiet(generator: &Generator) {
+    against_the_peer(generator, "--target chase");
+}
+
+pub fn against_the_peer(generator: &Generator, target: &str) {
     table("workload | changes | elarsc | peer | peer ÷ elarsc | elarsc MB | peer MB");
     let workloads = [
         quiet::fleet(generator, "fleet", 1),
@@ -26,14 +30,17 @@ pub fn quiet(generator: &Generator) {
     for Quiet { workload, peer: (job, numbers), changes } in workloads {
         let (own, printed) = time(|| {
             let mut command = elarsc();
-            command.args(["stream", "--changes", "--threads", "1"]).arg(&workload.program);
+            command
+                .args(["stream", "--changes", "--threads", "1"])
+                .args(target.split(' '))
+                .arg(&workload.program);
             command.stdin(File::open(&workload.data).unwrap());
             command
         });
         let (peer, report) = time(|| {
             let mut command = Command::new(std::env::current_exe().unwrap());
             command
-                .args(["--dataflow", job])
+                .args(["--by-hand", job])
                 .arg(&workload.data)
                 .args(numbers.map(|number| number.to_string()));
             command
@@ -52,7 +59,9 @@ pub fn quiet(generator: &Generator) {
             seconds(Some(own)),
             seconds(Some(peer)),
             peer / own,
-            workload.run("stream --changes --threads 1 --format facts").stat("peak_mb"),
+            workload
+                .run(&format!("stream --changes --threads 1 --format facts {target}"))
+                .stat("peak_mb"),
             report.get(1).map_or(f64::NAN, |kilobytes| kilobytes / 1024.0)
         );
     }

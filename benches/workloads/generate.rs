@@ -168,11 +168,12 @@ impl Generator {
 
     /// The rules without the queries, and the facts, of a ChaseBench scenario.
     fn import(&self, scenario: &str) -> Option<(Vec<String>, String)> {
+        let source = Some(self.chasebench.as_ref()?.join(scenario)).filter(|path| path.exists())?;
         let folder = self.folder.join(scenario);
         assert!(
             elarsc()
                 .args(["import", "chasebench"])
-                .arg(self.chasebench.as_ref()?.join(scenario))
+                .arg(source)
                 .arg("--out")
                 .arg(&folder)
                 .output()
@@ -206,8 +207,24 @@ impl Generator {
         Some(self.workload(&format!("deep({size}), {length}"), &program, &data))
     }
 
-    pub fn lubm(&self) -> Option<Workload> {
-        let (rules, facts) = self.import("lubm001")?;
-        Some(self.workload("lubm", &rules.join("\n"), &facts))
+    pub fn deep200(&self) -> Option<Workload> {
+        let (rules, facts) = self.import("deep200")?;
+        Some(self.workload("Deep200", &rules.join("\n"), &facts))
     }
+
+    /// Each further copy of the data has other constants.
+    pub fn lubm(&self, copies: u64) -> Option<Workload> {
+        let (rules, mut facts) = self.import("lubm001")?;
+        let original = facts.clone();
+        for copy in 1..copies {
+            facts += &renamed(&original, copy);
+        }
+        let name = if copies == 1 { "lubm".to_owned() } else { format!("lubm × {copies}") };
+        Some(self.workload(&name, &rules.join("\n"), &facts))
+    }
+}
+
+/// Facts whose arguments are all quoted, with a number at the end of each.
+fn renamed(facts: &str, copy: u64) -> String {
+    facts.replace("\", ", &format!("-{copy}\", ")).replace("\").", &format!("-{copy}\")."))
 }

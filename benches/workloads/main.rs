@@ -2,15 +2,19 @@
 //!
 //! `cargo bench -- [--chasebench DIR] [SECTION…]`. `docs/performance.md` describes the sections.
 
+mod by_hand;
 mod changes;
 mod checkpoints;
 mod cliffs;
+mod cluster;
 mod command;
-mod dataflow;
+mod compiled;
 mod editor;
 mod floor;
 mod generate;
+mod large;
 mod measure;
+mod nexmark;
 mod peers;
 mod quiet;
 mod reading;
@@ -26,12 +30,17 @@ use generate::Generator;
 
 type Section = fn(&Generator);
 
-const SECTIONS: [(&str, Section); 15] = [
+const SECTIONS: [(&str, Section); 20] = [
     ("quiet", changes::quiet),
     ("growth", changes::growth),
     ("temporal", temporal::run),
     ("own", sections::own),
     ("peers", sections::peers),
+    ("large", large::own),
+    ("large-peers", large::peers),
+    ("nexmark", nexmark::run),
+    ("dataflow", cluster::one_worker),
+    ("cluster", cluster::processes),
     ("direct", sections::direct),
     ("scaling", sections::scaling),
     ("stream", sections::stream),
@@ -46,7 +55,7 @@ const SECTIONS: [(&str, Section); 15] = [
 
 #[derive(Parser)]
 struct Arguments {
-    /// A folder with the ChaseBench scenarios `deep100` and `lubm001`; without it, their workloads are left out
+    /// A folder with the ChaseBench scenarios `deep100`, `deep200` and `lubm001`; the workloads of any that is missing are left out
     #[arg(long)]
     chasebench: Option<PathBuf>,
     /// Another build of elarsc, which the busy workloads are then run on, side by side with this one
@@ -54,7 +63,10 @@ struct Arguments {
     baseline: Option<PathBuf>,
     /// The benchmark runs itself with this, to be the hand-written peer
     #[arg(long, hide = true, num_args = 5)]
-    dataflow: Vec<String>,
+    by_hand: Vec<String>,
+    /// And with this, to be the program that Ascent compiles
+    #[arg(long, hide = true)]
+    ascent: Option<PathBuf>,
     /// The sections to run [default: all]
     #[arg(value_parser = SECTIONS.map(|(name, _)| name))]
     sections: Vec<String>,
@@ -65,8 +77,11 @@ struct Arguments {
 
 fn main() {
     let arguments = Arguments::parse();
-    if !arguments.dataflow.is_empty() {
-        return dataflow::run(arguments.dataflow);
+    if !arguments.by_hand.is_empty() {
+        return by_hand::run(arguments.by_hand);
+    }
+    if let Some(data) = arguments.ascent {
+        return compiled::run(&data);
     }
     let generator = Generator::new(
         Path::new(env!("CARGO_TARGET_TMPDIR")).join("workloads"),

@@ -10,7 +10,7 @@ use elarsc_rules::Backend;
 
 use crate::command::elarsc;
 use crate::generate::Workload;
-use crate::measure::median;
+use crate::measure::{median, seconds, table};
 
 const TIMEOUT: Duration = Duration::from_secs(60);
 const DIRECT_CONVEYOR: &str = include_str!("conveyor.rls");
@@ -18,6 +18,34 @@ const DRIVER: &str = "import sys; from nmo_python import *; NemoEngine(load_stri
 
 pub fn locate(target: &str) -> Option<PathBuf> {
     External::all().find(|external| external.name() == target)?.locate().ok()
+}
+
+/// The built-in chase beside each engine that is found.
+pub fn compare<'w>(workloads: impl IntoIterator<Item = &'w Workload>) {
+    table("workload | chase | Nemo | VLog | GLog | best peer ÷ chase");
+    for workload in workloads {
+        let own = workload.run("");
+        let mut times =
+            ["nemo", "vlog", "glog"].map(|target| time_peer(workload, target, &own.output));
+        let better = |known: Option<f64>, other: Option<f64>| {
+            known.into_iter().chain(other).reduce(f64::min)
+        };
+        if workload.name.starts_with("conveyor") {
+            times[0] = better(times[0], direct_nemo(workload, 10_000, false));
+        } else if workload.name.starts_with("deep(0)") {
+            times[2] = better(times[2], glog_tgchase(workload));
+        }
+        let ratio = times
+            .into_iter()
+            .fold(None, better)
+            .map_or("–".to_owned(), |best| format!("{:.1}", best / own.seconds));
+        println!(
+            "| {} | {} | {} | {ratio} |",
+            workload.name,
+            seconds(Some(own.seconds)),
+            times.map(seconds).join(" | ")
+        );
+    }
 }
 
 fn time(program: &Path, arguments: &[&str], folder: &Path) -> Option<f64> {
@@ -112,7 +140,7 @@ pub fn direct_nemo(conveyor: &Workload, length: u64, exports: bool) -> Option<f6
 
 /// GLog's own chase on a program without windows whose rules have one body atom, with time as a last
 /// argument. It is a restricted chase, and can lose facts, so it is only timed.
-pub fn glog_tgchase(workload: &Workload) -> Option<f64> {
+fn glog_tgchase(workload: &Workload) -> Option<f64> {
     let (engine, folder) = (locate("glog")?, emit(workload, "glog")?);
     let rule = |line: &str| {
         let (head, body) = line.rsplit(": ").next()?.trim_end_matches('.').split_once(" :- ")?;

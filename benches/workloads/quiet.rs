@@ -45,6 +45,13 @@ impl Random {
     }
 }
 
+pub fn fleet_rules(window: u64) -> String {
+    format!(
+        "silent(D) :- device(D), not [{window}] sometime temp(D, _), now >= {window}.\n\
+         hot(D) :- device(D), A = avg {{ V, T : [{window}] @T temp(D, V) }}, A > 88.\n"
+    )
+}
+
 /// 10,000 devices report each minute for an hour, and now and then fall silent.
 pub fn fleet(generator: &Generator, name: &str, per_second: u64) -> Quiet {
     const DEVICES: u64 = 10_000;
@@ -60,11 +67,7 @@ pub fn fleet(generator: &Generator, name: &str, per_second: u64) -> Quiet {
     readings.sort_unstable();
     let window = 300 * per_second;
     let horizon = 3600 * per_second;
-    let program = format!(
-        "silent(D) :- device(D), not [{window}] sometime temp(D, _), now >= {window}.\n\
-         hot(D) :- device(D), A = avg {{ V, T : [{window}] @T temp(D, V) }}, A > 88.\n{}",
-        lines(DEVICES, |device| format!("device(d{device})."))
-    );
+    let program = fleet_rules(window) + &lines(DEVICES, |device| format!("device(d{device})."));
     let reading = |(time, device, value)| format!("@{time} temp(d{device}, {value}).\n");
     let data = readings.into_iter().map(reading).collect::<String>() + &format!("@{horizon}.\n");
     Quiet {

@@ -19,7 +19,9 @@ fn standard(generator: &Generator) -> Vec<Workload> {
     always
         .into_iter()
         .chain(
-            [generator.deep(0, 100), generator.deep(2, 10), generator.lubm()].into_iter().flatten(),
+            [generator.deep(0, 100), generator.deep(2, 10), generator.lubm(1)]
+                .into_iter()
+                .flatten(),
         )
         .collect()
 }
@@ -102,30 +104,7 @@ pub fn against(generator: &Generator, baseline: &Path) {
 }
 
 pub fn peers(generator: &Generator) {
-    table("workload | chase | Nemo | VLog | GLog | best peer ÷ chase");
-    for workload in standard(generator) {
-        let own = workload.run("");
-        let mut times =
-            ["nemo", "vlog", "glog"].map(|target| peers::time_peer(&workload, target, &own.output));
-        let better = |known: Option<f64>, other: Option<f64>| {
-            known.into_iter().chain(other).reduce(f64::min)
-        };
-        if workload.name.starts_with("conveyor") {
-            times[0] = better(times[0], peers::direct_nemo(&workload, 10_000, false));
-        } else if workload.name.starts_with("deep(0)") {
-            times[2] = better(times[2], peers::glog_tgchase(&workload));
-        }
-        let ratio = times
-            .into_iter()
-            .fold(None, better)
-            .map_or("–".to_owned(), |best| format!("{:.0}", best / own.seconds));
-        println!(
-            "| {} | {} | {} | {ratio} |",
-            workload.name,
-            seconds(Some(own.seconds)),
-            times.map(seconds).join(" | ")
-        );
-    }
+    peers::compare(&standard(generator));
 }
 
 /// What compiling to Nemo costs, against writing for it directly.

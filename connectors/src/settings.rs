@@ -9,6 +9,8 @@ pub struct Settings {
     pub ca_file: Option<PathBuf>,
     /// How a Kafka user logs in.
     pub mechanism: Mechanism,
+    /// For process `i` of `n`, both: it reads the Kafka partitions that leave `i` when divided by `n`.
+    pub share: Option<(u32, u32)>,
 }
 
 /// A SASL mechanism.

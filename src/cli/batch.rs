@@ -16,8 +16,8 @@ use crate::io::input::{feeds, read_program};
 use crate::io::output::{
     Chart, Charted, Collector, Counter, Lines, Printer, timeline_svg, timeline_text, write_files,
 };
-use crate::runtime::backend;
 use crate::runtime::batch::{Job, Purpose, Timings};
+use crate::runtime::{backend, backend_in, cluster};
 use crate::tools::report;
 
 const DEFAULT_WIDTH: usize = 100;
@@ -27,6 +27,7 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let printing = args.format.printing(args.changes)?.filter(|_| args.ask.is_none());
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
     let backend = backend(&options)?;
+    args.cluster.check(&options)?;
     let data = args.inputs.data()?;
     let checked = read_program(args.inputs.program(), args.ask.as_deref())?;
     if let Some(path) = &args.out {
@@ -61,18 +62,28 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     }
     job.needs_labels &= args.format != Format::Count || args.draws();
 
+    let data = || Ok(cluster::digest_of_problem(&job.problem, job.program.clock.origin));
+    let cluster = args.cluster.join(&checked, &options, false, data)?;
+    let backend = backend_in(cluster.clone(), &options)?;
+
     let prepared = started.elapsed();
     let chart = (args.draws() || args.format == Format::Timeline)
         .then(|| Chart::new(job.shown.clone(), job.times.clone()));
     let mut run =
         Batch { args, job: &job, backend: &*backend, console, progress: &progress, chart };
     let (timings, answers) = match printing {
+        _ if args.cluster.is_silent() => run.assist()?,
         Some(printing) => run.print(printing)?,
         None => run.sum_up()?,
     };
-    let chart = run.chart;
+    let chart = run.chart.filter(|_| !args.cluster.is_silent());
+    if let Some(cluster) = &cluster {
+        cluster.leave().map_err(|failure| job.failed(&*backend, failure))?;
+    }
     if args.engine.stats {
-        print_stats(&job, timings, answers, prepared, started.elapsed(), console);
+        let mut stats = stats(&job, &timings, answers, prepared, started.elapsed());
+        stats.count("bytes_sent", cluster.map(|cluster| cluster.sent()));
+        stats.print(timings.statistics.peak_memory, console);
     }
     if let Some((path, chart)) = args.report.as_ref().zip(chart) {
         let page = console.watch(&progress, || report::report(&mut job, &chart));
@@ -136,6 +147,12 @@ impl Batch<'_> {
         Ok((timings, counter.total()))
     }
 
+    /// Does its part in a cluster, where another process gets all answers.
+    fn assist(&mut self) -> Result<(Timings, u128), Error> {
+        let timings = self.collect(&mut Counter::new(self.job.shown.clone()));
+        Ok((timings.map_err(|failure| self.job.failed(self.backend, failure))?, 0))
+    }
+
     fn collect(&mut self, collector: &mut impl Collector) -> Result<Timings, Failure> {
         self.console.watch(self.progress, || match &mut self.chart {
             Some(chart) => self.job.run(self.backend, &mut Charted { chart, collector }),
@@ -151,15 +168,14 @@ impl Batch<'_> {
     }
 }
 
-fn print_stats(
+fn stats(
     job: &Job<'_>,
-    timings: Timings,
+    timings: &Timings,
     answers: u128,
     prepared: Duration,
     total: Duration,
-    console: &Console,
-) {
-    let Timings { lowering, statistics } = timings;
+) -> Stats {
+    let &Timings { lowering, ref statistics } = timings;
     let running = total - prepared - lowering;
     let engine = statistics.process_time.unwrap_or(running);
     let mut stats = Stats::default();
@@ -173,7 +189,7 @@ fn print_stats(
     stats.seconds("read_back", running - engine);
     stats.seconds("total", total);
     stats.costs(&statistics.costs, &job.checked.sources);
-    stats.print(statistics.peak_memory, console);
+    stats
 }
 
 fn width() -> usize {

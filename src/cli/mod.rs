@@ -82,7 +82,7 @@ pub fn exit_code(error: &Error) -> u8 {
         Some(codes::TOO_MANY_FACTS | codes::TOO_DEEP | codes::TIMED_OUT | codes::OUT_OF_MEMORY) => {
             3
         }
-        Some(codes::ENGINE_MISSING | codes::ENGINE_FAILED) => 4,
+        Some(codes::ENGINE_MISSING | codes::ENGINE_FAILED | codes::CLUSTER) => 4,
         Some(codes::DISAGREEMENT) => 5,
         Some(codes::INTERRUPTED) => 130,
         _ => 1,

@@ -75,6 +75,15 @@ pub fn targets() -> Result<(), Error> {
             return Err(describe(Failure::Interrupted, "", Vec::new).into());
         }
     }
+    if crate::runtime::targets().any(|target| target.has_workers()) {
+        let row = [
+            "dataflow",
+            "built in",
+            env!("CARGO_PKG_VERSION"),
+            "tested against the built-in chase",
+        ];
+        found.push(row.map(str::to_owned).to_vec());
+    }
 
     type Feature = fn(&Capabilities) -> &'static str;
     const fn some(has_all: bool, has_some: bool, some: &'static str) -> &'static str {
@@ -101,16 +110,22 @@ pub fn targets() -> Result<(), Error> {
     let row = |name: &str, cell: &dyn Fn(&dyn Backend) -> String| {
         [name.to_owned()]
             .into_iter()
-            .chain(crate::runtime::targets(None).map(|target| cell(&*target)))
+            .chain(crate::runtime::targets().map(|target| cell(&*target)))
             .collect()
     };
     let header = row("", &|target| target.name().to_owned());
+    let only = |can: bool| if can { "yes" } else { "no" }.to_owned();
+    let reach = [
+        row("unbounded look-ahead", &|target| only(!target.has_workers())),
+        row("a cluster", &|target| only(target.has_workers())),
+    ];
     let matrix: Vec<Vec<String>> =
         [header]
             .into_iter()
             .chain(features.map(|(name, feature)| {
                 row(name, &|target| feature(&target.capabilities()).to_owned())
             }))
+            .chain(reach)
             .collect();
     print(&format!(
         "{}\n{}\nintegers: only where 64-bit integers are sure to give the exact result\n",

@@ -51,6 +51,7 @@ pub const ENGINE_FAILED: Code = "E0403";
 pub const NOT_FORWARD: Code = "E0404";
 pub const DISAGREEMENT: Code = "E0405";
 pub const USAGE: Code = "E0406";
+pub const CLUSTER: Code = "E0407";
 
 pub const OVERFLOW: Code = "E0501";
 pub const TOO_MANY_FACTS: Code = "E0502";

@@ -8,7 +8,7 @@ use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::checkpoint::Checkpoint;
 use crate::io::input::{Data, Entry, feeds};
 use crate::io::output::{Change, ChangeList, Fact, FactList, Shown};
-use crate::runtime::stream::{Stream, too_late};
+use crate::runtime::stream::Stream;
 use crate::runtime::{Moment, Options};
 
 /// A live stream: it takes facts in time order, and returns the answers of each time point as it closes.
@@ -193,7 +193,7 @@ impl<A> Session<A> {
     }
 
     fn add(&mut self, entry: Entry<'_>) -> Result<Vec<A>, Error> {
-        self.stream.add(entry).map_err(|reason| too_late(&reason, None))?;
+        self.stream.add(entry).map_err(|late| late.error(None))?;
         self.answers()
     }
 
@@ -203,6 +203,9 @@ impl<A> Session<A> {
             while self.stream.has_work()? {
                 let list = self.list.get_or_insert_with(|| (self.new_list)(self.stream.shown()));
                 self.stream.step(&mut **list)?;
+            }
+            if let Some(list) = self.list.as_mut().filter(|_| self.stream.owes_answers()) {
+                self.stream.settle(&mut **list)?;
             }
             let answers = self.list.as_mut().map(|list| list.drain(self.stream.answered()));
             answers.unwrap_or(Ok(Vec::new())).map_err(|failure| self.stream.failed(failure))

@@ -48,6 +48,7 @@ pub(crate) fn describe(
             };
             error.help("`--emit DIR` writes its files, so that you can run it yourself")
         }
+        Failure::Cluster(reason, help) => Diagnostic::new(codes::CLUSTER, reason).help(help),
         Failure::Overflow(rule) => {
             Diagnostic::new(codes::OVERFLOW, "the whole part of a result has more than 28 digits")
                 .label_if(place(rule), "in this rule")

@@ -1,6 +1,7 @@
 //! Brings a program, its data and a back end together.
 
 pub(crate) mod batch;
+pub(crate) mod cluster;
 mod failure;
 mod options;
 pub(crate) mod stream;
@@ -8,4 +9,4 @@ mod targets;
 
 pub(crate) use failure::{by_rule, describe, past_horizon, stray_stops};
 pub use options::{Moment, Options};
-pub(crate) use targets::{backend, target_names, targets};
+pub(crate) use targets::{backend, backend_in, target_names, targets};

@@ -1,7 +1,7 @@
 use std::num::NonZero;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
 use elarsc_lower::TimeEncoding;
@@ -123,10 +123,11 @@ impl Options {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        self.threads.map_or_else(
-            || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8)),
-            NonZero::get,
-        )
+        // Asking the system reads several files.
+        static USUAL: LazyLock<usize> = LazyLock::new(|| {
+            std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
+        });
+        self.threads.map_or_else(|| *USUAL, NonZero::get)
     }
 
     pub(crate) fn only_at(&self, program: &Program) -> Result<Option<Time>, Diagnostic> {

@@ -1,30 +1,55 @@
 //! The back ends, by name.
 
-use std::path::PathBuf;
+use std::sync::Arc;
 
 use elarsc_chase::BuiltIn;
+use elarsc_dataflow::Cluster;
 use elarsc_external::External;
 use elarsc_rules::Backend;
 
 use super::Options;
 use crate::diagnostics::{Diagnostic, codes, list};
 
-/// The built-in engine, and then the external ones, each to be run from `engine` if that is given.
-pub(crate) fn targets(engine: Option<PathBuf>) -> impl Iterator<Item = Box<dyn Backend + Send>> {
-    let built_in: Box<dyn Backend + Send> = Box::new(BuiltIn::default());
-    [built_in]
-        .into_iter()
-        .chain(External::all().map(move |external| Box::new(external.at(engine.clone())) as _))
+type Target = Box<dyn Backend + Send>;
+
+/// The built-in engine, the external ones, and the dataflow.
+pub(crate) fn targets() -> impl Iterator<Item = Target> {
+    set_up(&Options::default(), None).into_iter()
+}
+
+fn set_up(options: &Options, cluster: Option<Arc<Cluster>>) -> Vec<Target> {
+    let mut all: Vec<Target> = vec![Box::new(BuiltIn::default())];
+    all.extend(External::all().map(|external| Box::new(external.at(options.engine.clone())) as _));
+    all.extend(dataflow(options, cluster));
+    all
+}
+
+#[cfg(feature = "dataflow")]
+fn dataflow(options: &Options, cluster: Option<Arc<Cluster>>) -> Option<Target> {
+    Some(Box::new(elarsc_dataflow::Dataflow { workers: options.thread_count(), cluster }))
+}
+
+#[cfg(not(feature = "dataflow"))]
+fn dataflow(_: &Options, _: Option<Arc<Cluster>>) -> Option<Target> {
+    None
 }
 
 pub(crate) fn target_names() -> Vec<String> {
-    targets(None).map(|target| target.name().to_owned()).collect()
+    targets().map(|target| target.name().to_owned()).collect()
 }
 
-pub(crate) fn backend(options: &Options) -> Result<Box<dyn Backend + Send>, Diagnostic> {
+pub(crate) fn backend(options: &Options) -> Result<Target, Diagnostic> {
+    backend_in(None, options)
+}
+
+/// The same as a part of a cluster.
+pub(crate) fn backend_in(
+    cluster: Option<Arc<Cluster>>,
+    options: &Options,
+) -> Result<Target, Diagnostic> {
     let name = options.target.as_deref();
-    let target = targets(options.engine.clone())
-        .find(|target| name.is_none_or(|name| name == target.name()));
+    let mut all = set_up(options, cluster).into_iter();
+    let target = all.find(|target| name.is_none_or(|name| name == target.name()));
     match target {
         Some(target) if target.capabilities().temporal && options.engine.is_some() => {
             Err(Diagnostic::new(codes::USAGE, "`--engine` names the program of an external target")

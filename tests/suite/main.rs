@@ -1,6 +1,8 @@
 //! The tests that need no external engine and no outside data.
 
 mod changes;
+#[cfg(feature = "dataflow")]
+mod dataflow;
 mod fuzzed;
 mod layers;
 mod properties;

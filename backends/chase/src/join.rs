@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use elarsc_rules::functions::{Callee, TooLarge};
 use elarsc_rules::{
-    Bounds, Comparison, Dictionary, Failure, Id, Linear, Number, Overflow, Sort, Span, Summary,
-    Time, Var,
+    Accumulator, Bounds, Comparison, Dictionary, Failure, Formula, Id, Linear, Number, Overflow,
+    Sort, Span, Summary, Time, Var,
 };
 
-use crate::accumulator::Accumulator;
 use crate::engine::Scratch;
 use crate::meter::Meter;
-use crate::plan::{Outcome, Query, Repeat, Step, Value};
+use crate::plan::{Outcome, Query, Repeat, Step};
 use crate::store::{Index, Support, Tables, Tally, Totals, View};
 
 /// Whether the steps reached their end at least once, as far as the caller needs to know.
@@ -240,9 +238,8 @@ impl Join<'_> {
     fn solve(&mut self, var: Var, sum: &Linear, number: Var) -> bool {
         let number = self.dictionary.as_number(self.registers[number.index()]);
         let Some(total) = number.and_then(Number::as_integer) else { return false };
-        let others = sum.evaluate(|other| if other == var { 0 } else { self.time(other) });
-        let time = Time::try_from((total - others) * sum.coefficient(var));
-        let time = time.ok().filter(|&time| time <= self.horizon);
+        let time = sum.solve(var, total, |other| self.time(other));
+        let time = time.filter(|&time| time <= self.horizon);
         time.map(|time| self.registers[var.index()] = Id::natural(time)).is_some()
     }
 
@@ -261,45 +258,17 @@ impl Join<'_> {
         Failure::Overflow(self.query.span).into()
     }
 
-    fn compare(&mut self, left: &Value, comparison: Comparison, right: &Value) -> Found {
+    fn compare(&mut self, left: &Formula, comparison: Comparison, right: &Formula) -> Found {
         let (Some(left), Some(right)) = (self.value(left)?, self.value(right)?) else {
             return Ok(false);
         };
         Ok(self.dictionary.holds(left, comparison, right))
     }
 
-    fn value(&mut self, value: &Value) -> Result<Option<Id>, Box<Failure>> {
-        match value {
-            Value::Register(var) => Ok(Some(self.registers[var.index()])),
-            Value::Call(callee, args) => self.call(callee, args),
-            _ => Ok(self.number(value)?.map(|number| self.dictionary.number(number))),
-        }
-    }
-
-    fn call(&mut self, callee: &Callee, args: &[Value]) -> Result<Option<Id>, Box<Failure>> {
-        let args: Result<Option<Vec<Id>>, _> = args.iter().map(|arg| self.value(arg)).collect();
-        let Some(args) = args? else { return Ok(None) };
-        self.dictionary.call(callee, &args).map_err(|error| match error {
-            TooLarge::Number => self.overflow(Overflow),
-            TooLarge::Other(reason) => Failure::TooLarge(self.query.span, reason).into(),
-        })
-    }
-
-    fn number(&mut self, value: &Value) -> Result<Option<Number>, Box<Failure>> {
-        let result = match value {
-            Value::Register(var) => Ok(self.dictionary.as_number(self.registers[var.index()])),
-            Value::Time(sum) => Number::new(sum.evaluate(|var| self.time(var)), 0).map(Some),
-            Value::Binary(left, operator, right) => {
-                match self.number(left)?.zip(self.number(right)?) {
-                    Some((left, right)) => operator.apply(left, right),
-                    None => Ok(None),
-                }
-            }
-            Value::Call(callee, args) => {
-                Ok(self.call(callee, args)?.and_then(|id| self.dictionary.as_number(id)))
-            }
-        };
-        result.map_err(|overflow| self.overflow(overflow))
+    #[inline]
+    fn value(&mut self, formula: &Formula) -> Result<Option<Id>, Box<Failure>> {
+        let value = formula.value(self.registers, self.dictionary);
+        value.map_err(|error| error.in_rule(self.query.span).into())
     }
 
     fn aggregate(

@@ -2,12 +2,10 @@
 //!
 //! This crate is internal to `elarsc`; nothing in it is kept stable.
 
-mod accumulator;
 mod awake;
 mod engine;
 mod forward;
 mod join;
-mod median;
 mod meter;
 mod plan;
 mod scan;
@@ -20,7 +18,6 @@ use elarsc_rules::{
     Answers, Backend, Capabilities, Failure, Live, Problem, Request, Setup, Statistics, Timing,
 };
 
-pub use accumulator::Accumulator;
 pub use forward::{Policy, Stepper, warm_up};
 
 /// The built-in engine as a back end.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use elarsc_rules::{Failure, NegativeCycle, PredicateId, Refusal, Span, Strata};
+use elarsc_rules::{Failure, PredicateId, Span, Strata};
 use hashbrown::HashMap;
 
 use crate::awake::Awake;
@@ -182,13 +182,4 @@ fn mark_cycles(tasks: &mut [Task], strata: &Strata) {
     for task in tasks {
         task.inventor = cycle(task).and_then(|stratum| inventors.get(&stratum).copied());
     }
-}
-
-/// The checker accepts only cycles that go back in time, but a rewriting can hide that they do.
-pub fn unstratified(cycle: NegativeCycle) -> Failure {
-    let reason =
-        "once rewritten, this cycle through a negation or an aggregate no longer goes back in time";
-    Refusal::new(cycle.0[0].read.span, reason)
-        .advise("use `--rewrite lean` and `--time native`")
-        .into()
 }

@@ -28,6 +28,18 @@ pub trait Backend: Sync {
         ])
     }
 
+    /// Refuses what its capabilities allow and it cannot run.
+    #[doc(hidden)]
+    fn admit(&self, _problem: &Problem) -> Result<(), Refusal> {
+        Ok(())
+    }
+
+    /// Whether it spreads a run over threads itself, so that none is to be split for it.
+    #[doc(hidden)]
+    fn has_workers(&self) -> bool {
+        false
+    }
+
     /// Whether it takes lasting facts as they are. If not, they are written out for it.
     #[doc(hidden)]
     fn takes_intervals(&self) -> bool {

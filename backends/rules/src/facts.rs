@@ -69,7 +69,7 @@ pub struct Batch<'a> {
 
 /// How long a fact holds from the time at which it is given. Stops sort first, so a fact that is
 /// stopped and started at one time point holds there.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Extent {
     /// `-@7`: what [`Extent::Onwards`] began holds no longer.
     Ends,
@@ -346,6 +346,18 @@ impl Facts {
             }
         }
         affected
+    }
+
+    /// A copy with only some of the facts, in the same order.
+    pub fn filtered(&self, mut keeps: impl FnMut(PredicateId, &[Id]) -> bool) -> Facts {
+        let mut kept = Facts::default();
+        for Batch { time, predicate, rows } in self.batches() {
+            let rows = rows.iter().filter(|row| keeps(predicate, row));
+            rows.for_each(|row| kept.push(time, predicate, row));
+        }
+        let lasting = self.lasting_from(0).filter(|fact| keeps(fact.predicate, fact.row));
+        lasting.for_each(|fact| kept.push_lasting(fact));
+        kept
     }
 
     /// Replaces every id, to move the facts to another dictionary.

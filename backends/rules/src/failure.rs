@@ -42,6 +42,10 @@ pub enum Failure {
     /// The engine failed. The text has its own words.
     #[error("the engine failed: {0}")]
     EngineFailed(String),
+    /// The processes of a cluster cannot work together: why, and what to do about it.
+    #[doc(hidden)]
+    #[error("{0}")]
+    Cluster(String, &'static str),
     /// A number in this rule has more than 28 digits.
     #[error("a result has more than 28 digits")]
     Overflow(Span),

@@ -3,6 +3,7 @@
 //!
 //! This crate is internal to `elarsc`. Only the items that `elarsc` re-exports are kept stable.
 
+mod accumulator;
 mod ahead;
 mod answers;
 mod backend;
@@ -13,10 +14,13 @@ mod differ;
 mod display;
 mod facts;
 mod failure;
+mod formula;
 pub mod functions;
 mod lasting;
+mod limits;
 mod literal;
 mod live;
+mod median;
 mod memory;
 mod permanence;
 mod playback;
@@ -24,12 +28,14 @@ mod position;
 mod problem;
 mod prune;
 mod rule;
+mod share;
 pub mod signals;
 mod span;
 mod strata;
 mod time;
 mod value;
 
+pub use accumulator::Accumulator;
 pub use ahead::{Lagging, Lookahead};
 pub use answers::{Answers, Change, Changes, Effect};
 pub use backend::{Backend, EmittedFile, Statistics};
@@ -40,17 +46,20 @@ pub use differ::Differ;
 pub use display::distinct_names;
 pub use facts::{Batch, Extent, Facts, Lasting, Rows};
 pub use failure::{Failure, Refusal};
+pub use formula::Formula;
 pub use lasting::{Edge, Holding};
+pub use limits::{Limits, Runaway};
 pub use literal::{
     Aggregate, Atom, Expr, Function, Literal, LiteralKind, Operator, Term, Window, WindowKind,
 };
-pub use live::{Live, Setup};
+pub use live::{Live, Setup, Urgency};
 pub use memory::{Known, Memory, Misfit, Past, Run, Runs, Settled};
 pub use permanence::Permanence;
 pub use playback::Playback;
 pub use position::{PredicateId, Var};
 pub use problem::{Chase, Problem, Request};
 pub use rule::{Predicate, Rule, RuleSet, Skolem, Sort, Variable, distinct};
+pub use share::Share;
 pub use span::Span;
 pub use strata::{Dependency, NegativeCycle, Strata, dependencies};
 pub use time::{

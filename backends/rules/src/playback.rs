@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Answers, Edge, Facts, Failure, Holding, Lasting, Live, Marks, Time};
+use crate::{Answers, Edge, Facts, Failure, Holding, Lasting, Live, Marks, Time, Urgency};
 
 /// The state of a walk through sorted facts, and through any more that arrive on the way.
 #[derive(Default)]
@@ -18,7 +18,7 @@ impl Playback {
     pub fn run(
         facts: &Facts,
         times: Range<Time>,
-        engine: &mut impl Live,
+        engine: &mut (impl Live + ?Sized),
         answers: &mut dyn Answers,
     ) -> Result<(), Failure> {
         let mut playback = Playback::default();
@@ -28,7 +28,7 @@ impl Playback {
             engine.sweep(&mut |_| 0);
             time = playback.next_visit(time + 1, engine);
         }
-        Ok(())
+        engine.settle(times.end, Urgency::End, answers).map(drop)
     }
 
     /// The first time point from `from` on that needs a visit, unless more facts arrive.
@@ -74,7 +74,8 @@ impl Playback {
             || arrived.is_some_and(Facts::has_lasting)
             || self.holding.next_end().is_some_and(|end| end <= time)
         {
-            let given = Lasting::at(time, stored, arrived);
+            let mut given = Lasting::at(time, stored, arrived);
+            given.retain(|&lasting| !engine.take_lasting(lasting));
             self.holding
                 .advance(time, given.into_iter(), |edge, batch| engine.give(time, edge, batch));
         }

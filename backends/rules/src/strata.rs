@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::{PredicateId, Read, RuleSet, Span, reads};
+use crate::{PredicateId, Read, Refusal, RuleSet, Span, reads};
 
 /// A rule derives `head` from what it reads.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +40,14 @@ pub fn dependencies(rules: &RuleSet) -> Vec<Dependency> {
 /// before it derives.
 #[derive(Clone, Debug)]
 pub struct NegativeCycle(pub Vec<Dependency>);
+
+impl NegativeCycle {
+    /// The checker accepts only cycles that go back in time, but a rewriting can hide that they do.
+    pub fn refusal(self) -> Refusal {
+        let reason = "once rewritten, this cycle through a negation or an aggregate no longer goes back in time";
+        Refusal::new(self.0[0].read.span, reason).advise("use `--rewrite lean` and `--time native`")
+    }
+}
 
 /// The strongly connected components of the predicates, numbered so that none depends on a later one.
 #[derive(Clone, Debug)]

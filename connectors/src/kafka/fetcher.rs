@@ -1,4 +1,4 @@
-//! Fetches all partitions of a topic, each no further ahead than its inlet has room for.
+//! Fetches the partitions of a topic, each no further ahead than its inlet has room for.
 
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock, mpsc};
@@ -42,6 +42,9 @@ struct Fetcher {
     siblings: mpsc::Sender<(u32, Partition)>,
     fault: Arc<OnceLock<Fault>>,
     host: Host,
+    /// The first partition that is its own, and the distance to each next.
+    first: u32,
+    stride: usize,
 }
 
 /// The partitions that have a cursor, or else the first. The others are announced when they are known.
@@ -53,10 +56,12 @@ pub(crate) fn subscribe(
 ) -> Result<Partitions, Fault> {
     let (siblings, announced) = mpsc::channel();
     let cluster = Cluster::new(address, settings)?;
-    let fetcher = Fetcher { cluster, siblings, fault: Arc::default(), host: host.clone() };
+    let (first, stride) = settings.share.map_or((0, 1), |(index, count)| (index, count as usize));
+    let fetcher =
+        Fetcher { cluster, siblings, fault: Arc::default(), host: host.clone(), first, stride };
     let (mut lanes, mut inlets, mut announced) = (Vec::new(), Vec::new(), Some(announced));
-    for number in 0.. {
-        let Some(cursor) = saved(Some(number)).or((number == 0).then_some(Cursor::Null)) else {
+    for number in (first..).step_by(stride) {
+        let Some(cursor) = saved(Some(number)).or((number == first).then_some(Cursor::Null)) else {
             break;
         };
         let offsets =
@@ -109,12 +114,19 @@ impl Fetcher {
     async fn session(&self, lanes: &mut Vec<Lane>, retry: &RefCell<Retry>) -> Result<(), Trouble> {
         let client = self.cluster.connect().await?;
         let count = self.cluster.partitions(&client).await?;
-        if count < lanes.len() {
+        if count <= self.first as usize && self.stride > 1 {
+            let (address, first) = (&self.cluster.address, self.first);
+            return Err(Trouble::Lasting(Fault::new(
+                format!("{address} has no partition for process {first}"),
+                "give the topic at least as many partitions as there are processes",
+            )));
+        }
+        if lanes.iter().any(|lane| lane.number as usize >= count) {
             return Err(Trouble::Lasting(
                 self.replaced(&format!("it has only {count} partitions")),
             ));
         }
-        for number in lanes.len() as u32..count as u32 {
+        for number in (self.first..count as u32).step_by(self.stride).skip(lanes.len()) {
             let (lane, partition) = self.lane(number, None);
             lanes.push(lane);
             // If no one listens, the stream has ended.

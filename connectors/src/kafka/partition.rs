@@ -45,7 +45,7 @@ pub(super) struct Partition {
     pub given: usize,
     /// `None` until a record has been given.
     pub offsets: Option<Offsets>,
-    /// Only the first partition, which every topic has, tells of further ones.
+    /// Only the first partition tells of further ones.
     pub siblings: Option<mpsc::Receiver<(u32, Partition)>>,
     pub fault: Arc<OnceLock<Fault>>,
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod cluster;
 mod engine;
 mod explain;
 mod fmt;
@@ -23,6 +24,7 @@ use clap::{Parser, Subcommand};
 
 pub use bench::{Bench, TableFormat};
 pub use check::{Check, Form};
+use cluster::Cluster;
 use engine::Engine;
 pub use explain::Explain;
 pub use fmt::Fmt;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Engine, Format, Inputs, Limits};
+use super::{Cluster, Engine, Format, Inputs, Limits};
 
 #[derive(Args)]
 pub struct Run {
@@ -29,12 +29,14 @@ pub struct Run {
     #[arg(long, value_name = "FILE.html")]
     pub report: Option<PathBuf>,
     /// Write the target's program, data and instructions to this folder, and run nothing
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["plot", "report"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["plot", "report", "hosts"])]
     pub emit: Option<PathBuf>,
     #[command(flatten)]
     pub engine: Engine,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub cluster: Cluster,
 }
 
 impl Run {

@@ -46,6 +46,10 @@ pub enum TimeSource {
 
 impl Service {
     pub fn settings(&self) -> Settings {
-        Settings { ca_file: self.ca_file.clone(), mechanism: self.kafka_sasl }
+        Settings {
+            ca_file: self.ca_file.clone(),
+            mechanism: self.kafka_sasl,
+            ..Settings::default()
+        }
     }
 }

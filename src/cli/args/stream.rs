@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::state::State;
 use super::words::one_of;
-use super::{Engine, Format, Inputs, Limits, Service};
+use super::{Cluster, Engine, Format, Inputs, Limits, Service};
 
 #[derive(Args)]
 pub struct Stream {
@@ -47,4 +47,6 @@ pub struct Stream {
     pub service: Service,
     #[command(flatten)]
     pub state: State,
+    #[command(flatten)]
+    pub cluster: Cluster,
 }

@@ -104,11 +104,10 @@ fn chosen_targets(args: &Bench) -> Result<Vec<Box<dyn Backend + Send>>, Diagnost
         })
     };
     Ok(match &args.targets[..] {
-        [] => targets(None).filter(|target| !is_missing(target.name())).collect(),
-        names => names
-            .iter()
-            .filter_map(|name| targets(None).find(|target| target.name() == name))
-            .collect(),
+        [] => targets().filter(|target| !is_missing(target.name())).collect(),
+        names => {
+            names.iter().filter_map(|name| targets().find(|target| target.name() == name)).collect()
+        }
     })
 }
 

@@ -30,8 +30,8 @@ use super::{args, out_file, signals};
 use crate::diagnostics::{Diagnostic, Error, codes, printable};
 use crate::io::checkpoint::Checkpoint;
 use crate::io::input::read_program;
-use crate::runtime::Options;
 use crate::runtime::stream::Stream;
+use crate::runtime::{Options, backend};
 use keeper::Keeper;
 use metrics::Metrics;
 use plan::Plan;
@@ -46,7 +46,9 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
     let checked = read_program(args.inputs.program(), None)?;
     let options = lengths::with_lengths(options, args, checked.program.clock.tick)?;
-    let plan = Plan::new(args, &checked).map_err(|error| checked.error(error))?;
+    args.cluster.check(&options)?;
+    let mut plan = Plan::new(args, &checked).map_err(|error| checked.error(error))?;
+    plan.may_block &= !backend(&options)?.has_workers();
     if let (Some(path), None) = (&args.out, &address) {
         let feeds =
             plan.stored.iter().chain(&plan.tables).chain(plan.live.iter().map(|live| &live.0));
@@ -66,9 +68,14 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         report(&[has_ended(&stream)]);
         return Ok(());
     }
+    let data = || Ok(stream.stored_digest() ^ plan.digest_of_tables()?);
+    if let Some(cluster) = args.cluster.join(&checked, &options, true, data)? {
+        stream.join(cluster)?;
+    }
     let metrics = Metrics::new(args.service.metrics.as_deref())?;
     let host = host::host(console, &options.interrupt, is_durable, &metrics);
     let (outlet, warning) = match &address {
+        _ if args.cluster.is_silent() => (outlet::nowhere(), None),
         Some(address) => (outlet::connect(args, address, &host)?, None),
         None => outlet::open(args, checkpoint.as_ref().map(|saved| &saved.head))?,
     };

@@ -21,8 +21,16 @@ pub struct Opener<'a> {
 }
 
 impl Opener<'_> {
+    /// One of the plan's tables.
+    pub fn table(&mut self, feed: &Feed, runner: &mut Runner<'_>) -> Result<Source, Diagnostic> {
+        let mut source = self.file(feed, runner)?;
+        let cluster = runner.stream.cluster.as_ref().filter(|_| feed.data.regular_file().is_some());
+        source.share = cluster.map(|cluster| cluster.share());
+        Ok(source)
+    }
+
     /// A source that reads for itself.
-    pub fn file(&mut self, feed: &Feed, runner: &mut Runner<'_>) -> Result<Source, Diagnostic> {
+    fn file(&mut self, feed: &Feed, runner: &mut Runner<'_>) -> Result<Source, Diagnostic> {
         let saved =
             self.saved.remove(&name_of(feed, &runner.stream.schema.predicates)).unwrap_or_default();
         let (habits, schema) = (runner.options.habits(), &mut runner.stream.schema);

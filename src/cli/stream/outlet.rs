@@ -60,6 +60,10 @@ pub fn connect(
     Ok(Box::new(publish(address, &args.service.settings(), host).map_err(failed)?))
 }
 
+pub fn nowhere() -> Box<dyn Outlet> {
+    Box::new(Plain(Some(Box::new(io::sink()))))
+}
+
 /// Takes a file back to where a checkpoint has it. Also returns a warning if it cannot be found there.
 pub fn open(
     args: &args::Stream,

@@ -10,7 +10,8 @@ use crate::cli::args::{self, TimeSource, address_in, split_named};
 use crate::compiler::Checked;
 use crate::compiler::program::{Input, Predicate};
 use crate::diagnostics::{Diagnostic, codes};
-use crate::io::input::{Data, Feed, feeds, unfed_inputs};
+use crate::io::input::{Data, Feed, feeds, unfed_inputs, unreadable};
+use crate::runtime::cluster::digest_of_file;
 
 pub struct Plan {
     /// These are loaded before the stream begins.
@@ -68,6 +69,17 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Stands for the tables that are files. The processes of a cluster divide those among them.
+    pub fn digest_of_tables(&self) -> Result<u128, Diagnostic> {
+        let mut files =
+            self.tables.iter().filter_map(|feed| Some((feed, feed.data.regular_file()?.0)));
+        files.try_fold(0, |all: u128, (feed, path)| {
+            let digest = digest_of_file(path).map_err(|error| unreadable(path, &error))?;
+            let predicates = feed.tables.iter().map(|table| table.predicate.index() as u128);
+            Ok(predicates.fold(all.rotate_left(1) ^ digest, |all, it| all.rotate_left(7) ^ it))
+        })
+    }
+
     fn add_live(&mut self, feed: Feed, origin: Origin) -> Result<(), Diagnostic> {
         let name = feed.data.name();
         if self.live.iter().any(|(other, _)| {
@@ -117,8 +129,11 @@ pub fn name_of(feed: &Feed, predicates: &[Predicate]) -> String {
 
 /// Each `--data` and `--follow`, with its origin if it is live.
 fn given(args: &args::Stream) -> Result<Vec<(Data, Option<Origin>)>, Diagnostic> {
+    let share =
+        args.cluster.process.map(|process| (process as u32, args.cluster.hosts.len() as u32));
+    let settings = Settings { share, ..args.service.settings() };
     let data = args.inputs.data_and_addresses()?.into_iter().map(|(data, address)| {
-        let broker = address.map(|address| Origin::Broker(address, args.service.settings()));
+        let broker = address.map(|address| Origin::Broker(address, settings.clone()));
         let origin = broker.or(data.is_standard_input().then_some(Origin::StandardInput));
         (data, origin)
     });

@@ -2,7 +2,7 @@
 
 use crate::diagnostics::count;
 use crate::io::input::Record;
-use crate::runtime::stream::Stream;
+use crate::runtime::stream::{Late, Stream};
 
 #[derive(Default)]
 pub struct Replay {
@@ -21,7 +21,7 @@ impl Replay {
     }
 
     /// Adds the facts of a line that are new. The error is about the first that is late.
-    pub fn add(&mut self, stream: &mut Stream, record: &Record) -> Result<(), String> {
+    pub fn add(&mut self, stream: &mut Stream, record: &Record) -> Result<(), Late> {
         let (mut outcome, mut is_new) = (Ok(()), false);
         for entry in record.entries() {
             self.has_piped_times |= entry.point.is_some();

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use elarsc_rules::Time;
+use elarsc_rules::{Answers, Time};
 use hashbrown::HashSet;
 use hdrhistogram::Histogram;
 
@@ -22,7 +22,7 @@ use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, Error, Style, codes};
 use crate::io::input::{Entry, Reader, Record, unix_time_without_tick};
 use crate::runtime::Options;
-use crate::runtime::stream::{Stream, too_late};
+use crate::runtime::stream::{Late, Stream};
 
 /// After this many rejected lines, each gets one line of its own instead of an excerpt.
 const FULL_WARNINGS: u64 = 10;
@@ -110,7 +110,12 @@ impl<'a> Runner<'a> {
 
     /// Prints what only the end of the stream shows.
     pub fn finish(&mut self) -> Result<(), Error> {
-        self.sink.finish(&self.stream).map_err(|failure| self.stream.failed(failure))
+        self.settle()?;
+        self.sink.finish(&self.stream).map_err(|failure| self.stream.failed(failure))?;
+        let cluster = self.stream.cluster.as_ref().filter(|_| !self.is_interrupted());
+        cluster
+            .map_or(Ok(()), |cluster| cluster.leave())
+            .map_err(|failure| self.stream.failed(failure))
     }
 
     /// Reads a line, if there is one. It may have been rejected, and then says nothing, or only its time.
@@ -226,10 +231,10 @@ impl<'a> Runner<'a> {
         }
         let has_rest = rest.map(|rest| arrival.record = rest).is_some();
         let line = source.line(held.as_deref());
-        if let Err(reason) = outcome {
+        if let Err(late) = outcome {
             let cause = position.and_then(|late| self.jumps.blame(late, clock));
             self.report(cause.as_slice());
-            self.reject(too_late(&reason, Some(line.place())), line)?;
+            self.reject(late.error(Some(line.place())), line)?;
         }
         if let Some(position) = position {
             if !self.jumps.has_begun() {
@@ -262,16 +267,37 @@ impl<'a> Runner<'a> {
     #[inline]
     pub fn answer(&mut self) -> Result<(), Error> {
         while self.stream.has_work()? {
-            let started = self.latencies.is_some().then(Instant::now);
-            let answers = self.sink.answers(&self.stream);
-            self.stream.step(answers)?;
-            let reached = self.sink.reach(self.stream.answered());
-            reached.map_err(|failure| self.stream.failed(failure))?;
-            self.update_metrics();
-            if let Some((latencies, started)) = self.latencies.as_mut().zip(started) {
-                // The histogram grows to fit any value.
-                let _ = latencies.record(started.elapsed().as_nanos() as u64);
+            self.print(Stream::step, !self.stream.answers_late())?;
+        }
+        Ok(())
+    }
+
+    /// No input is at hand, so an engine that gathers it must answer now.
+    pub fn settle(&mut self) -> Result<(), Error> {
+        match &self.stream.cluster {
+            _ if self.stream.answers_late() => {
+                self.print(Stream::settle, self.stream.owes_answers())
             }
+            Some(cluster) => cluster.check().map_err(|failure| self.stream.failed(failure)),
+            None => Ok(()),
+        }
+    }
+
+    #[inline(always)]
+    fn print(
+        &mut self,
+        work: impl FnOnce(&mut Stream, &mut dyn Answers) -> Result<(), Error>,
+        is_timed: bool,
+    ) -> Result<(), Error> {
+        let started = (is_timed && self.latencies.is_some()).then(Instant::now);
+        let answers = self.sink.answers(&self.stream);
+        work(&mut self.stream, answers)?;
+        let reached = self.sink.reach(self.stream.answered());
+        reached.map_err(|failure| self.stream.failed(failure))?;
+        self.update_metrics();
+        if let Some((latencies, started)) = self.latencies.as_mut().zip(started) {
+            // The histogram grows to fit any value.
+            let _ = latencies.record(started.elapsed().as_nanos() as u64);
         }
         Ok(())
     }
@@ -299,7 +325,7 @@ impl<'a> Runner<'a> {
 
 /// Adds all facts of a line that are in time. The error is about the first that is not.
 #[inline]
-fn add(stream: &mut Stream, record: &Record) -> Result<(), String> {
+fn add(stream: &mut Stream, record: &Record) -> Result<(), Late> {
     let mut outcome = Ok(());
     for entry in record.entries() {
         outcome = outcome.and(stream.add(entry));

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use elarsc_connectors::{Cursor, Flaw, Host, Inlet, Message, Poll};
-use elarsc_rules::Dictionary;
+use elarsc_rules::{Dictionary, Share};
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
@@ -27,6 +27,8 @@ pub struct Source {
     /// It cannot go on where it was, so after a restart it may bring what has been taken before.
     pub is_replayed: bool,
     pub has_ended: bool,
+    /// If all processes of a cluster read it, the facts that are for this one.
+    pub share: Option<Share>,
     /// When it was first found to have nothing, if it still has nothing.
     pub quiet_since: Option<Instant>,
     /// When the present line arrived, in milliseconds since 1970, unless that was just now.
@@ -67,6 +69,7 @@ impl Source {
             held: None,
             is_replayed: false,
             has_ended: false,
+            share: None,
             quiet_since: None,
             arrived: None,
             inlet: None,
@@ -192,6 +195,9 @@ impl Source {
         }
         let outcome = self.reader.read(schema, dictionary, record);
         *is_rejected = outcome.is_err();
+        if let Some(share) = self.share {
+            record.retain(|predicate, row| share.has(predicate, row, dictionary));
+        }
         if let Some(progress) = self.progress.as_mut().filter(|_| !matches!(outcome, Ok(false))) {
             progress.records += 1;
             progress.hash = xxh3_64_with_seed(self.reader.lines.line(), progress.hash);

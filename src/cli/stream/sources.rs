@@ -73,7 +73,7 @@ impl Sources {
         let Positions { latest, sources: saved } = saved.unwrap_or_default();
         runner.jumps.latest = latest;
         let mut opener = Opener { saved, host, may_block: plan.may_block && !host.is_durable };
-        let tables = plan.tables.iter().map(|feed| opener.file(feed, runner));
+        let tables = plan.tables.iter().map(|feed| opener.table(feed, runner));
         let tables = tables.collect::<Result<_, _>>()?;
         runner.warn_of_unused();
         let mut live = Vec::new();
@@ -126,6 +126,7 @@ impl Sources {
     }
 
     fn wait(&mut self, most: Duration, runner: &mut Runner<'_>) -> Result<(), Error> {
+        runner.settle()?;
         let checked = runner.sink.outlet.check();
         checked.map_err(|error| runner.stream.failed(Failure::Output(error)))?;
         let now = Instant::now();
@@ -139,7 +140,8 @@ impl Sources {
             }
         }
         // A broker that has just sent something may next be waiting for a checkpoint.
-        let is_brief = self.was_woken && self.host.is_durable;
+        // And the answers that wait for another process ring no bell.
+        let is_brief = self.was_woken && self.host.is_durable || runner.stream.owes_answers();
         self.was_woken = self.host.bell.wait(if is_brief { SHORTEST_WAIT } else { most });
         Ok(())
     }

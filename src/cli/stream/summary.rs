@@ -27,6 +27,7 @@ pub fn summarise(runner: Runner<'_>, started: Instant) {
         stats.count("time_points", stream.answered());
         stats.count("input_facts", stream.facts);
         stats.count("rejected_lines", rejects.total());
+        stats.count("bytes_sent", stream.cluster.as_ref().map(|cluster| cluster.sent()));
         stats.count(
             "facts_per_second",
             (stream.facts as f64 / started.elapsed().as_secs_f64()) as u64,

@@ -62,6 +62,12 @@ impl Collected {
         self.stamped.translate(new_id);
     }
 
+    /// Drops facts. Their times still count.
+    pub fn retain(&mut self, mut keeps: impl FnMut(PredicateId, &[Id]) -> bool) {
+        self.indexed = self.indexed.filtered(&mut keeps);
+        self.stamped = self.stamped.filtered(keeps);
+    }
+
     /// Visits entries that would make it again.
     pub fn for_each(&self, mut visit: impl FnMut(Entry<'_>)) {
         let tick = |time: Time| Point::Tick(time as i64 - TICK_BIAS);

@@ -77,6 +77,15 @@ impl Record {
         self.heads.iter_mut().for_each(|head| (head.extent, head.predicate) = (None, None));
     }
 
+    /// Keeps only the times of some facts.
+    pub fn retain(&mut self, mut keeps: impl FnMut(PredicateId, &[Id]) -> bool) {
+        let mut start = 0;
+        for head in &mut self.heads {
+            let args = &self.ids[std::mem::replace(&mut start, head.end)..head.end];
+            head.predicate = head.predicate.filter(|&predicate| keeps(predicate, args));
+        }
+    }
+
     /// Gives its facts that have no time this one.
     pub fn stamp(&mut self, point: Point) {
         let facts = self.heads.iter_mut().filter(|head| head.predicate.is_some());

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use elarsc_lower::{Lowered, TimeEncoding, lower};
-use elarsc_rules::{Answers, Backend, Failure, Problem, Request, Statistics, Time};
+use elarsc_rules::{Answers, Backend, Failure, Problem, Refusal, Request, Statistics, Time};
 
 use super::watched::Watched;
 use crate::io::Progress;
@@ -35,14 +35,14 @@ pub(crate) struct Timings {
 
 impl Execution<'_> {
     pub fn lower(&self) -> Result<Option<Lowered>, Failure> {
-        Ok(lower(self.problem, &self.backend.capabilities(), self.time, self.needs_labels)?)
+        Ok(lower_for(self.backend, self.problem, self.time, self.needs_labels)?)
     }
 
     /// The other targets that take the problem with their own best encoding of time.
     pub fn able_targets(&self) -> Vec<String> {
-        let others = targets(None).filter(|other| other.name() != self.backend.name());
+        let others = targets().filter(|other| other.name() != self.backend.name());
         others
-            .filter(|other| lower(self.problem, &other.capabilities(), None, false).is_ok())
+            .filter(|other| lower_for(&**other, self.problem, None, false).is_ok())
             .map(|other| other.name().to_owned())
             .collect()
     }
@@ -132,6 +132,7 @@ impl Execution<'_> {
     fn stretches(&self, threads: usize) -> Vec<RangeInclusive<Time>> {
         let (first, last) = self.request.times.clone().into_inner();
         let is_native = self.backend.capabilities().temporal
+            && !self.backend.has_workers()
             && self.time.is_none_or(|time| time == TimeEncoding::Native);
         let has_limits = self.request.max_facts.is_some() || self.request.max_depth.is_some();
         let timed = self.problem.facts.batches_from(first);
@@ -157,4 +158,15 @@ impl Execution<'_> {
         starts.push(last + 1);
         starts.windows(2).map(|bounds| bounds[0]..=bounds[1] - 1).collect()
     }
+}
+
+fn lower_for(
+    backend: &dyn Backend,
+    problem: &Problem,
+    time: Option<TimeEncoding>,
+    needs_labels: bool,
+) -> Result<Option<Lowered>, Refusal> {
+    let lowered = lower(problem, &backend.capabilities(), time, needs_labels)?;
+    backend.admit(lowered.as_ref().map_or(problem, |lowered| &lowered.problem))?;
+    Ok(lowered)
 }

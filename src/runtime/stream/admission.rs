@@ -16,7 +16,7 @@ pub(super) fn admit(
     options: &Options,
     has_horizon: bool,
 ) -> Result<Option<Diagnostic>, Diagnostic> {
-    let is_built_in = backend(options)?.capabilities().temporal;
+    let is_incremental = backend(options)?.capabilities().temporal;
     if options.chase == Chase::Restricted {
         allow_restricted(program)?;
     }
@@ -24,11 +24,11 @@ pub(super) fn admit(
         return Ok(short_history(report, length.get()));
     }
     let with_history = "pass `--history L` to compute each time point anew from the last L";
-    if !is_built_in
+    if !is_incremental
         || options.time.is_some_and(|time| time != TimeEncoding::Native)
         || options.ahead > 0
     {
-        return Err(Diagnostic::new(codes::USAGE, "only the built-in chase with native time, and without `--ahead`, answers a stream incrementally").help(with_history));
+        return Err(Diagnostic::new(codes::USAGE, "only `chase` and `dataflow` answer a stream incrementally, with native time and without `--ahead`").help(with_history));
     }
     if let Some(place) = report.endless_ahead {
         return Err(Diagnostic::new(

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use elarsc_rules::{Answers, Dictionary, Failure, Holding, Known, Misfit, Past, Span, Time};
+use elarsc_rules::{
+    Answers, Dictionary, Failure, Holding, Known, Misfit, Past, Span, Time, Urgency,
+};
 
 use super::pending::Pending;
 
@@ -29,6 +31,16 @@ pub(super) trait Driver: Send + Sync {
         closed: Range<Time>,
         answers: &mut dyn Answers,
     ) -> Result<Time, Failure>;
+
+    /// Whether a step may only have taken the input, and left the answers to [`Driver::settle`].
+    fn answers_late(&self) -> bool {
+        false
+    }
+
+    /// Hands over those that it owes for the time points before `end`. Returns the first that is not answered.
+    fn settle(&mut self, end: Time, _: Urgency, _: &mut dyn Answers) -> Result<Time, Failure> {
+        Ok(end)
+    }
 
     /// How many later time points must have closed before one is answered.
     fn lag(&self) -> Time {

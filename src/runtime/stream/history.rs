@@ -134,6 +134,7 @@ impl History {
         answers: &mut dyn Answers,
     ) -> Result<(), Failure> {
         let is_native = self.backend.capabilities().temporal
+            && !self.backend.has_workers()
             && self.options.time.is_none_or(|time| time == TimeEncoding::Native);
         if self.prepared.is_none()
             && is_full

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use elarsc_rules::{
     Answers, Backend, Batch, Chase, Dictionary, Failure, Known, Lagging, Live, Lookahead, MAX_TIME,
-    Misfit, Past, Playback, PredicateId, Refusal, Request, Setup, Span, Time,
+    Misfit, Past, Playback, PredicateId, Refusal, Request, Setup, Span, Time, Urgency,
 };
 
 use super::driver::{Backlog, Driver};
@@ -119,6 +119,11 @@ fn refuse_to_wait(premises: &Premises<'_>, lookahead: &Lookahead) -> Result<(), 
     Ok(())
 }
 
+/// One time point alone has no changes to tell, so it is handed over whole.
+fn whole(answers: &mut dyn Answers) -> impl Answers {
+    |batches: &[Batch<'_>], dictionary: &Dictionary| answers.accept(batches, dictionary)
+}
+
 impl Driver for Incremental {
     fn dictionary(&mut self) -> &mut Dictionary {
         self.engine.dictionary()
@@ -141,14 +146,14 @@ impl Driver for Incremental {
         } else {
             let arrived =
                 input.arrived().next().filter(|&(first, _)| first == time).map(|(_, facts)| facts);
-            // One time point alone has no changes to tell, so it is handed over whole.
-            let whole = &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
-                answers.accept(batches, dictionary)
-            };
             match self.at {
-                Some(_) => {
-                    self.playback.visit(time, &input.stored, arrived, &mut *self.engine, whole)?
-                }
+                Some(_) => self.playback.visit(
+                    time,
+                    &input.stored,
+                    arrived,
+                    &mut *self.engine,
+                    &mut whole(answers),
+                )?,
                 None => {
                     self.playback.visit(time, &input.stored, arrived, &mut *self.engine, answers)?
                 }
@@ -160,6 +165,23 @@ impl Driver for Incremental {
         self.next =
             if is_over { closed.end } else { self.next_visit(time + 1, input).min(closed.end) };
         Ok(self.next.saturating_sub(self.lag))
+    }
+
+    fn answers_late(&self) -> bool {
+        self.engine.answers_late()
+    }
+
+    fn settle(
+        &mut self,
+        _: Time,
+        urgency: Urgency,
+        answers: &mut dyn Answers,
+    ) -> Result<Time, Failure> {
+        let answered = match self.at {
+            Some(_) => self.engine.settle(self.next, urgency, &mut whole(answers)),
+            None => self.engine.settle(self.next, urgency, answers),
+        };
+        Ok(answered?.saturating_sub(self.lag))
     }
 
     fn lag(&self) -> Time {
@@ -181,7 +203,7 @@ impl Driver for Incremental {
     }
 
     fn past(&self, known: &Known) -> Past {
-        if self.is_done() { Past::default() } else { self.engine.past(self.next, known) }
+        (!self.is_done()).then(|| self.engine.past(self.next, known)).flatten().unwrap_or_default()
     }
 
     fn resume(&mut self, used: Time, known: &Known, past: Past) -> Result<(), Misfit> {
@@ -190,7 +212,7 @@ impl Driver for Incremental {
     }
 
     fn stray_stops(&self) -> u64 {
-        self.playback.holding().stray_stops
+        self.playback.holding().stray_stops + self.engine.stray_stops()
     }
 
     fn rows(&self) -> u64 {

@@ -4,16 +4,19 @@ mod admission;
 mod driver;
 mod history;
 mod incremental;
+mod late;
 mod pending;
 mod premises;
 mod saving;
+mod shared;
 mod state;
 mod summary;
 
 use std::sync::{Arc, OnceLock};
 
+use elarsc_dataflow::Cluster;
 use elarsc_rules::{
-    Answers, Batch, Dictionary, Differ, Extent, Failure, Id, MAX_TIME, PredicateId, Time,
+    Answers, Batch, Dictionary, Differ, Extent, Failure, Id, MAX_TIME, PredicateId, Time, Urgency,
 };
 use hashbrown::HashSet;
 
@@ -21,17 +24,16 @@ use crate::compiler::Checked;
 use crate::compiler::analysis::{self, Given};
 use crate::compiler::program::{Clock, Point, Program};
 use crate::compiler::rewrite::Pins;
-use crate::diagnostics::{DataPlace, Diagnostic, Error, codes, count};
+use crate::diagnostics::{Diagnostic, Error};
 use crate::io::input::{Collected, Entry, Feed, Loader, Schema, settle};
 use crate::io::output::{Shown, time_of};
-use crate::runtime::{Options, backend, describe};
+use crate::runtime::{Options, backend_in, describe};
 use driver::Driver;
 use history::History;
 use incremental::Incremental;
+pub(crate) use late::Late;
 use pending::Pending;
 use premises::Premises;
-
-const TAKEN_FOR_TIMELESS: &str = "it has a time, but a rule for a fixed time has taken";
 
 /// Until a time point closes, timeless facts may still come, and so may the earliest timestamp.
 struct Waiting {
@@ -60,8 +62,11 @@ pub(crate) struct Stream {
     last: Option<Time>,
     /// The time points before this are closed, or are to be.
     closing: Time,
-    /// The time points before this have been answered.
+    /// The time points before this have been answered, or are owed by a driver that answers late.
     answered: Time,
+    /// With such a driver, those before this one have been handed over.
+    settled: Option<Time>,
+    pub cluster: Option<Arc<Cluster>>,
     /// How long answers wait for later time points: `--ahead`, or the program's look-ahead.
     wait: Time,
     /// The predicates whose facts the rules rely on to be timeless.
@@ -129,6 +134,8 @@ impl Stream {
             last: None,
             closing: 0,
             answered: 0,
+            settled: None,
+            cluster: None,
             facts: 0,
             facts_before_start: 0,
             facts_past_horizon: 0,
@@ -181,13 +188,12 @@ impl Stream {
 
     /// Takes a fact or a mark. The error says why it comes too late.
     #[inline]
-    pub fn add(&mut self, entry: Entry<'_>) -> Result<(), String> {
+    pub fn add(&mut self, entry: Entry<'_>) -> Result<(), Late> {
         let Entry { point, extent, predicate, .. } = entry;
         if let Some(predicate) =
             predicate.filter(|id| point.is_some() && self.timeless.contains(id))
         {
-            let name = &self.program.predicate(predicate).name;
-            return Err(format!("{TAKEN_FOR_TIMELESS} `{name}` for timeless"));
+            return Err(Late::TakenForTimeless(self.program.predicate(predicate).name.clone()));
         }
         if self.program.start.is_some() && self.add_before_start(entry) {
             return Ok(());
@@ -211,34 +217,22 @@ impl Stream {
                     None => 0,
                 };
                 if lag > lateness {
-                    return late(
-                        predicate,
-                        format!("it is {} behind the latest", count(lag, "time point")),
-                    );
+                    return late(predicate, Late::Behind(lag));
                 }
                 waiting.arrived.add(entry);
                 self.close_while_waiting();
             }
             (Phase::Running(_), None) => {
-                return late(
-                    predicate,
-                    "it has no time, so it belongs before the first time point closes".to_owned(),
-                );
+                return late(predicate, Late::Timeless);
             }
             (Phase::Running(_), Some(Point::Tick(_))) if self.program.clock.origin.is_none() => {
-                return Err("it has a timestamp, but the stream began with numbers".to_owned());
+                return Err(Late::Timestamp);
             }
             (Phase::Running(_), Some(point)) => {
                 let Some(time) =
                     self.program.clock.time(point).filter(|&time| time >= self.closing)
                 else {
-                    return late(
-                        predicate,
-                        format!(
-                            "all time points before {} are closed",
-                            self.program.clock.name(self.closing)
-                        ),
-                    );
+                    return late(predicate, Late::Closed(self.program.clock.name(self.closing)));
                 };
                 let end = self.program.clock.time(point.end_of(extent));
                 self.last = self.last.max(end);
@@ -311,8 +305,20 @@ impl Stream {
     }
 
     /// The time points before this one have been answered.
+    #[inline]
     pub fn answered(&self) -> Time {
-        self.answered
+        self.settled.unwrap_or(self.answered)
+    }
+
+    /// Whether closed time points may wait for [`Stream::settle`] after their steps.
+    #[inline]
+    pub fn answers_late(&self) -> bool {
+        self.settled.is_some()
+    }
+
+    /// Whether some do.
+    pub fn owes_answers(&self) -> bool {
+        self.answered() < self.answered
     }
 
     pub fn has_passed_horizon(&self) -> bool {
@@ -322,22 +328,46 @@ impl Stream {
     /// Answers the next closed time point that needs it, and passes over the others around it.
     #[inline]
     pub fn step(&mut self, answers: &mut dyn Answers) -> Result<(), Error> {
-        let end = self.answerable();
-        let Phase::Running(driver) = &mut self.phase else { return Ok(()) };
-        let closed = self.answered..end;
-        let stepped = if let Some(differ) = &mut self.differ
+        let closed = self.answered..self.answerable();
+        self.answered = self.drive(answers, |driver, input, to| driver.step(input, closed, to))?;
+        Ok(())
+    }
+
+    /// Hands over the answers that are owed, as far as they do not wait for another process. Once the stream
+    /// has ended, it waits for all. There must be no work left.
+    pub fn settle(&mut self, answers: &mut dyn Answers) -> Result<(), Error> {
+        let urgency = if self.has_ended() { Urgency::End } else { Urgency::Lull };
+        let end = self.answered;
+        let settled = self.drive(answers, |driver, _, to| driver.settle(end, urgency, to))?;
+        self.settled = self.settled.and(Some(settled));
+        // The input of another process may have gone on for longer.
+        if settled > end {
+            self.answered = settled;
+            self.last = self.last.max(Some(settled - 1));
+        }
+        Ok(())
+    }
+
+    /// `work` returns the first time point that is not answered.
+    #[inline]
+    fn drive(
+        &mut self,
+        answers: &mut dyn Answers,
+        work: impl FnOnce(&mut dyn Driver, &mut Pending, &mut dyn Answers) -> Result<Time, Failure>,
+    ) -> Result<Time, Error> {
+        let Phase::Running(driver) = &mut self.phase else { return Ok(self.answered) };
+        let outcome = if let Some(differ) = &mut self.differ
             && let Some(to) = answers.changes().filter(|to| !to.takes_replacements())
         {
             let whole = &mut |batches: &[Batch<'_>], dictionary: &Dictionary| {
                 differ.accept(time_of(batches), batches, dictionary, to)
             };
-            let stepped = driver.step(&mut self.input, closed, whole);
-            stepped.and_then(|answered| differ.close_before(answered, to).map(|()| answered))
+            let outcome = work(&mut **driver, &mut self.input, whole);
+            outcome.and_then(|answered| differ.close_before(answered, to).map(|()| answered))
         } else {
-            driver.step(&mut self.input, closed, answers)
+            work(&mut **driver, &mut self.input, answers)
         };
-        self.answered = stepped.map_err(|failure| self.failed(failure))?;
-        Ok(())
+        outcome.map_err(|failure| self.failed(failure))
     }
 
     pub fn failed(&self, failure: Failure) -> Error {
@@ -349,6 +379,9 @@ impl Stream {
     }
 
     fn start(&mut self) -> Result<(), Error> {
+        if let Phase::Waiting(_) = self.phase {
+            self.agree_on_origin()?;
+        }
         let clock = self.clock();
         let Phase::Waiting(waiting) = &mut self.phase else { return Ok(()) };
         self.program.clock = clock;
@@ -383,27 +416,23 @@ impl Stream {
         let driver: Result<Box<dyn Driver>, Failure> = match self.options.history {
             Some(length) => History::new(&premises, length.get(), at, dictionary)
                 .map(|driver| Box::new(driver) as _),
-            None => Incremental::new(&*backend(&self.options)?, &premises, at, dictionary)
-                .map(|driver| Box::new(driver) as _),
+            None => Incremental::new(
+                &*backend_in(self.cluster.clone(), &self.options)?,
+                &premises,
+                at,
+                dictionary,
+            )
+            .map(|driver| Box::new(driver) as _),
         };
         let driver = driver.map_err(|failure| self.failed(failure))?;
         self.wait += driver.lag();
+        self.settled = driver.answers_late().then_some(0);
         self.phase = Phase::Running(driver);
         Ok(())
     }
 }
 
 /// A mark that comes late says nothing new, and is no fault.
-fn late(predicate: Option<PredicateId>, reason: String) -> Result<(), String> {
+fn late(predicate: Option<PredicateId>, reason: Late) -> Result<(), Late> {
     predicate.map_or(Ok(()), |_| Err(reason))
-}
-
-/// The error for a fact that [`Stream::add`] did not take.
-pub(crate) fn too_late(reason: &str, place: Option<DataPlace>) -> Diagnostic {
-    Diagnostic::new(codes::LATE, format!("this fact comes too late: {reason}"))
-        .label_if(place, "not used")
-        .help(match reason.starts_with(TAKEN_FOR_TIMELESS) {
-            true => "give that rule a predicate of its own, with only facts that have no time",
-            false => "`--lateness N` keeps each time point open for N more",
-        })
 }

@@ -8,10 +8,9 @@
 use std::collections::BTreeSet;
 use std::ops::{ControlFlow, RangeInclusive};
 
-use elarsc_chase::Accumulator;
 use elarsc_rules::{
-    Aggregate, Atom, Bounds, Comparison, Constraint, Expr, Id, Literal, LiteralKind, Number, Rule,
-    Sort, Term, Time, Value, Var, Window, WindowKind,
+    Accumulator, Aggregate, Atom, Bounds, Comparison, Constraint, Expr, Id, Literal, LiteralKind,
+    Number, Rule, Sort, Term, Time, Value, Var, Window, WindowKind,
 };
 use hashbrown::HashMap;
 

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod clock;
+mod cluster;
 mod follow;
 mod http;
 mod kafka;
@@ -37,6 +38,16 @@ pub fn trials() -> Vec<Trial> {
         "" clock::silence_is_noticed_without_any_input;
         "" clock::rows_get_their_time_of_arrival;
         "" clock::a_backlog_is_not_late;
+        "" cluster::random_programs_print_the_bytes_of_the_chase;
+        "" cluster::the_timeline_is_that_of_all_inputs_together;
+        "" cluster::stored_facts_and_tables_are_divided;
+        "" cluster::a_time_point_is_answered_when_all_have_closed_it;
+        "tansu" cluster::each_takes_its_share_of_the_partitions;
+        "" cluster::a_death_ends_the_others;
+        "" cluster::one_that_never_appears_is_named;
+        "" cluster::processes_that_differ_refuse_each_other;
+        "" cluster::a_stranger_is_ignored_and_no_other_address_is_listened_on;
+        "" cluster::mistakes_in_the_options_are_explained;
         "" metrics::they_count_and_tell_of_outages;
         "" http::an_outage_loses_no_answer_and_holds_the_source_back;
         "" http::a_refusal_ends_the_run_and_shows_no_secret;

@@ -72,9 +72,18 @@ impl Site {
     }
 
     pub fn start_with(&self, variables: &[(&str, &str)], options: &str) -> Running<'_> {
+        self.spawn(variables, &format!("stream p.lars {options}"))
+    }
+
+    /// The same for a batch run.
+    pub fn start_batch(&self, options: &str) -> Running<'_> {
+        self.spawn(&[], &format!("p.lars {options}"))
+    }
+
+    fn spawn(&self, variables: &[(&str, &str)], arguments: &str) -> Running<'_> {
         let [stdout, stderr] =
             ["stdout", "stderr"].map(|name| File::create(self.path(name)).unwrap());
-        let mut shell = self.shell(&format!("exec \"$ELARSC\" stream p.lars {options}"));
+        let mut shell = self.shell(&format!("exec \"$ELARSC\" {arguments}"));
         shell
             .env_clear()
             .env("ELARSC", env!("CARGO_BIN_EXE_elarsc"))
@@ -144,8 +153,12 @@ impl Running<'_> {
         messages
     }
 
+    pub fn signal(&self, name: &str) {
+        self.site.run(&format!("kill -{name} {}", self.child.id()));
+    }
+
     pub fn terminate(self) -> Self {
-        self.site.run(&format!("kill -TERM {}", self.child.id()));
+        self.signal("TERM");
         self
     }
 

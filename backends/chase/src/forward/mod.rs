@@ -35,7 +35,7 @@ pub fn run(
         }
         _ => 0,
     };
-    let mut stepper = Stepper::new(setup(rules, problem), request, policy)?;
+    let mut stepper = Stepper::new(Setup::of(rules, problem), request, policy)?;
     stepper.run(&problem.facts, start..end, answers)?;
     Ok(statistics(&stepper))
 }
@@ -58,24 +58,10 @@ pub fn run_lagging(
     answers: &mut dyn Answers,
 ) -> Result<Statistics, Failure> {
     let start = |setup, request: &Request| Stepper::new(setup, request, policy).map(Box::new);
-    let mut lagging = Lagging::new(setup(rules, problem), request, lookahead, start)?;
+    let mut lagging = Lagging::new(Setup::of(rules, problem), request, lookahead, start)?;
     let end = problem.horizon.min(*request.times.end()) + lookahead.lag + 1;
     Playback::run(&problem.facts, 0..end, &mut lagging, answers)?;
     Ok(statistics(&lagging.engine))
-}
-
-fn setup(rules: RuleSet, problem: &Problem) -> Setup {
-    let timeless = problem.facts.batches().take_while(|batch| batch.time.is_none());
-    Setup {
-        rules,
-        with_input: timeless
-            .map(|batch| batch.predicate)
-            .chain(problem.facts.timed_predicates())
-            .collect(),
-        dictionary: problem.dictionary.clone(),
-        horizon: problem.horizon,
-        chase: problem.chase,
-    }
 }
 
 fn statistics(stepper: &Stepper) -> Statistics {

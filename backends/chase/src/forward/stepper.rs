@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use elarsc_rules::signals::Circuit;
 use elarsc_rules::{
-    Answers, Batch, Dictionary, Edge, Facts, Failure, Known, Live, Marks, Misfit, Past, Playback,
-    Request, Setup, Span, Time,
+    Answers, Batch, Dictionary, Edge, Facts, Failure, Known, Live, Marks, Misfit, NegativeCycle,
+    Past, Playback, Request, Setup, Span, Time,
 };
 
 use super::agenda::NEVER;
@@ -16,7 +16,7 @@ use super::strategy::Policy;
 use super::wiring::Wiring;
 use crate::engine::Engine;
 use crate::meter::{Meter, blame};
-use crate::schedule::{Schedule, unstratified};
+use crate::schedule::Schedule;
 use crate::store::{Layer, Moves};
 
 /// The dictionary is swept when it has grown by this much, or by as much as a sweep has to read.
@@ -43,11 +43,13 @@ impl Stepper {
     pub fn new(setup: Setup, request: &Request, policy: Policy) -> Result<Stepper, Failure> {
         let Setup { mut rules, with_input, dictionary, horizon, chase } = setup;
         rules.prune();
-        let circuit = Circuit::new(&rules, &with_input, horizon, chase).map_err(unstratified)?;
-        let fused = circuit.with_latches().map_err(unstratified)?;
+        let circuit =
+            Circuit::new(&rules, &with_input, horizon, chase).map_err(NegativeCycle::refusal)?;
+        let fused = circuit.with_latches().map_err(NegativeCycle::refusal)?;
         let fused = fused.as_ref().unwrap_or(&circuit);
         let mut engine = Engine::new(&fused.predicates, dictionary, horizon, request);
-        let (nodes, wiring) = assemble(fused, policy, &mut engine).map_err(unstratified)?;
+        let (nodes, wiring) =
+            assemble(fused, policy, &mut engine).map_err(NegativeCycle::refusal)?;
         Ok(Stepper {
             pinned: engine.dictionary.mark_all(),
             next_sweep: engine.dictionary.weight() + SWEEP_WEIGHT,
@@ -226,11 +228,11 @@ impl Live for Stepper {
         self.next_sweep = 2 * dictionary.weight() + SWEEP_WEIGHT.max(work / 8);
     }
 
-    fn past(&self, next: Time, known: &Known) -> Past {
-        Past {
+    fn past(&self, next: Time, known: &Known) -> Option<Past> {
+        Some(Past {
             memories: past::remember(&self.circuit, known, &self.wiring.units, next, &self.engine),
             answers: self.outlet.told(&self.circuit.outputs, &self.engine),
-        }
+        })
     }
 
     fn resume(&mut self, next: Time, known: &Known, past: Past) -> Result<(), Misfit> {

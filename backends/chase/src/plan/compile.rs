@@ -2,10 +2,11 @@
 
 use elarsc_rules::signals::Clause;
 use elarsc_rules::{
-    Aggregate, Atom, Dictionary, Expr, Id, Literal, LiteralKind, Rule, Strata, Term, Var, distinct,
+    Aggregate, Atom, Dictionary, Expr, Formula, Id, Literal, LiteralKind, Rule, Strata, Term, Var,
+    distinct,
 };
 
-use super::query::{Goal, Head, Query, Read, Role, Value};
+use super::query::{Goal, Head, Query, Read, Role};
 use crate::store::{Layer, TableId, Tables};
 
 /// What a predicate's rows are, going forward.
@@ -120,7 +121,7 @@ impl Builder<'_> {
                 LiteralKind::Window(window) => Goal::Read(self.read(&window.atom, role)),
                 LiteralKind::Time(constraint) => Goal::Time(constraint.clone()),
                 LiteralKind::Compare(left, comparison, right) => {
-                    Goal::Compare(self.value(left), *comparison, self.value(right))
+                    Goal::Compare(self.formula(left), *comparison, self.formula(right))
                 }
                 LiteralKind::Not(body) => Goal::Not {
                     fixed: fixed(),
@@ -189,16 +190,7 @@ impl Builder<'_> {
         }
     }
 
-    fn value(&mut self, expr: &Expr) -> Value {
-        match expr {
-            Expr::Term(term) => Value::Register(self.register(term)),
-            Expr::Time(sum) => Value::Time(sum.clone()),
-            _ if let Some((callee, args)) = expr.as_call() => {
-                Value::Call(callee.clone(), args.into_iter().map(|arg| self.value(arg)).collect())
-            }
-            Expr::Binary(left, operator, right) => {
-                Value::Binary(self.value(left).into(), *operator, self.value(right).into())
-            }
-        }
+    fn formula(&mut self, expr: &Expr) -> Formula {
+        Formula::new(expr, &mut |term| self.register(term))
     }
 }

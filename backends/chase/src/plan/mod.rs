@@ -8,5 +8,5 @@ mod step;
 
 pub use compile::{Compiler, Driver, Shape};
 pub use planner::{Seed, plan};
-pub use query::{Query, Read, Role, Value};
+pub use query::{Query, Read, Role};
 pub use step::{Access, Method, Outcome, Plan, Repeat, Step};

@@ -1,8 +1,7 @@
 //! A rule as one driver sees it: each atom resolved to tables, and each term to a register.
 
-use elarsc_rules::functions::Callee;
 use elarsc_rules::{
-    Comparison, Constraint, Id, Linear, Operator, PredicateId, Skolem, Sort, Span, Summary, Var,
+    Comparison, Constraint, Formula, Id, PredicateId, Skolem, Sort, Span, Summary, Var,
 };
 
 use crate::store::{Layer, TableId};
@@ -39,32 +38,13 @@ impl Read {
     }
 }
 
-#[derive(Clone, Debug)]
-pub enum Value {
-    Register(Var),
-    Time(Linear),
-    Binary(Box<Value>, Operator, Box<Value>),
-    Call(Callee, Vec<Value>),
-}
-
-impl Value {
-    pub fn vars(&self) -> Vec<Var> {
-        match self {
-            Value::Register(var) => vec![*var],
-            Value::Time(sum) => sum.vars().collect(),
-            Value::Binary(left, _, right) => [left.vars(), right.vars()].concat(),
-            Value::Call(_, args) => args.iter().flat_map(Value::vars).collect(),
-        }
-    }
-}
-
 /// One condition. `fixed` lists the variables that a nested conjunction takes from outside.
 #[derive(Clone, Debug)]
 pub enum Goal {
     /// A position in [`Query::reads`].
     Read(usize),
     Time(Constraint),
-    Compare(Value, Comparison, Value),
+    Compare(Formula, Comparison, Formula),
     Not {
         fixed: Vec<Var>,
         goals: Vec<Goal>,

@@ -1,8 +1,7 @@
 //! The steps of a plan. Each binds or tests registers, and runs the steps after it for each outcome.
 
-use elarsc_rules::{Bounds, Comparison, Constraint, Linear, Summary, Var};
+use elarsc_rules::{Bounds, Comparison, Constraint, Formula, Linear, Summary, Var};
 
-use super::query::Value;
 use crate::store::TableId;
 
 #[derive(Debug, Default)]
@@ -30,8 +29,8 @@ pub enum Step {
     Scan(Vec<Access>, Repeat),
     Times(Var, Bounds, Repeat),
     Check(Constraint),
-    Compare(Value, Comparison, Value),
-    Assign(Var, Value),
+    Compare(Formula, Comparison, Formula),
+    Assign(Var, Formula),
     /// Binds the one unknown time of a sum, whose factor is 1 or -1, so that the sum is the register's number.
     Solve(Var, Linear, Var),
     Not(Vec<Step>),

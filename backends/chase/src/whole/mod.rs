@@ -5,11 +5,11 @@ mod coverage;
 mod views;
 
 use elarsc_rules::{
-    Answers, Batch, Facts, Failure, Id, Problem, Request, RuleSet, Statistics, Strata,
+    Answers, Batch, Facts, Failure, Id, NegativeCycle, Problem, Request, RuleSet, Statistics,
+    Strata,
 };
 
 use crate::engine::Engine;
-use crate::schedule::unstratified;
 use crate::store::Layer;
 use background::Background;
 use coverage::Views;
@@ -27,7 +27,7 @@ pub fn run(
 ) -> Result<Statistics, Failure> {
     let own_rules = rules.rules.len();
     let views = extract_views(&mut rules);
-    let strata = Strata::over_timeline(&rules).map_err(unstratified)?;
+    let strata = Strata::over_timeline(&rules).map_err(NegativeCycle::refusal)?;
     let is_needed = rules.needed_predicates();
     let problem = problem.written_out()?;
     let facts = problem.facts.batches().filter(|batch| is_needed[batch.predicate.index()]);

@@ -3,8 +3,8 @@
 use super::delays::Lookahead;
 use super::retime::{End, Place, retime};
 use crate::{
-    Answers, Batch, Change, Changes, Dictionary, Edge, Failure, Known, Live, MAX_TIME, Marks,
-    Misfit, Past, PredicateId, Request, Rows, Setup, Span, Time,
+    Answers, Batch, Change, Changes, Dictionary, Edge, Failure, Known, Lasting, Live, MAX_TIME,
+    Marks, Misfit, Past, PredicateId, Request, Rows, Setup, Span, Time, Urgency,
 };
 
 /// A visit at `t` hands over the answers of `t - lag`.
@@ -73,6 +73,17 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
         }
     }
 
+    fn take_lasting(&mut self, lasting: Lasting<'_>) -> bool {
+        let place = self.places.get(lasting.predicate.index());
+        place.is_some_and(|place| {
+            self.engine.take_lasting(Lasting { predicate: place.inlet, ..lasting })
+        })
+    }
+
+    fn stray_stops(&self) -> u64 {
+        self.engine.stray_stops()
+    }
+
     fn step(&mut self, time: Time, answers: &mut dyn Answers) -> Result<(), Failure> {
         if let Some(predicate) = self.open
             && let Some((_, edge)) = self.next_edge.take_if(|(due, _)| *due <= time)
@@ -81,8 +92,20 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
             self.engine.give(time, edge, Batch { time: Some(time), predicate, rows });
             self.next_edge = self.end.take().map(|end| (end, Edge::Stop));
         }
-        let takes_replacements = answers.changes().is_some_and(|to| to.takes_replacements());
-        self.engine.step(time, &mut DatedBack { answers, lag: self.lag, takes_replacements })
+        self.engine.step(time, &mut DatedBack::new(answers, self.lag))
+    }
+
+    fn answers_late(&self) -> bool {
+        self.engine.answers_late()
+    }
+
+    fn settle(
+        &mut self,
+        end: Time,
+        urgency: Urgency,
+        answers: &mut dyn Answers,
+    ) -> Result<Time, Failure> {
+        self.engine.settle(end, urgency, &mut DatedBack::new(answers, self.lag))
     }
 
     fn end(&mut self, last: Time) {
@@ -96,7 +119,7 @@ impl<E: Live + ?Sized> Live for Lagging<E> {
         self.engine.sweep(mark_input);
     }
 
-    fn past(&self, next: Time, known: &Known) -> Past {
+    fn past(&self, next: Time, known: &Known) -> Option<Past> {
         self.engine.past(next, &self.retimed(known))
     }
 
@@ -117,6 +140,13 @@ struct DatedBack<'a> {
     answers: &'a mut dyn Answers,
     lag: Time,
     takes_replacements: bool,
+}
+
+impl<'a> DatedBack<'a> {
+    fn new(answers: &'a mut dyn Answers, lag: Time) -> DatedBack<'a> {
+        let takes_replacements = answers.changes().is_some_and(|to| to.takes_replacements());
+        DatedBack { answers, lag, takes_replacements }
+    }
 }
 
 impl Answers for DatedBack<'_> {

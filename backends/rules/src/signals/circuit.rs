@@ -294,6 +294,16 @@ impl Circuit {
         Strata::new(self.predicates.len(), &self.dependencies())
     }
 
+    /// The same over all time points, in which a recursion through the past is one too.
+    pub fn order_through_time(&self) -> Result<Strata, NegativeCycle> {
+        let mut all = self.dependencies();
+        all.iter_mut().for_each(|dependency| dependency.read.negative = false);
+        all.extend(
+            self.operators.iter().map(|op| dependency(op.source, op.target, false, op.span)),
+        );
+        Strata::new(self.predicates.len(), &all)
+    }
+
     /// The predicates that are derived together, in order. Under the restricted chase a rule must
     /// see all that can hold without its null, so the rules that make nulls share a stratum if they can.
     pub fn strata(&self) -> Result<Strata, NegativeCycle> {

@@ -1,7 +1,21 @@
 //! A constraint on `now` gives each match the time points at which it holds. A gate waits for them.
 
 use super::circuit::{Circuit, Clause, OperatorKind};
-use crate::{Atom, Constraint, Literal, NegativeCycle, Strata, Term, Var, distinct};
+use crate::{Atom, Constraint, Id, Literal, NegativeCycle, Strata, Term, Time, Var, distinct};
+
+/// Whether a gate lets a row pass, and the next time at which that may differ.
+#[inline]
+pub fn judge(constraints: &[Constraint], row: &[Id], now: Time) -> (bool, Option<Time>) {
+    let at = |time: Time| move |var: Var| row.get(var.index()).map_or(time, |id| id.bits()).into();
+    // A constraint can only change its mind next to where its sum is zero.
+    let turns = constraints.iter().flat_map(|constraint| {
+        let factor = constraint.sum.coefficient(Var::new(row.len()));
+        let zero = (-constraint.sum.evaluate(at(0)) * factor.signum()).div_euclid(factor.abs());
+        [zero, zero + 1]
+    });
+    let next = turns.filter_map(|turn| Time::try_from(turn).ok()).filter(|&turn| turn > now).min();
+    (constraints.iter().all(|constraint| constraint.holds(at(now))), next)
+}
 
 pub(super) fn lower(circuit: &mut Circuit) -> Result<(), NegativeCycle> {
     let strata = circuit.strata()?;

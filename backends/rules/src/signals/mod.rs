@@ -19,6 +19,7 @@ mod reads;
 mod restless;
 
 pub use circuit::{Circuit, Clause, Latch, Operator, OperatorKind, Selection, Total};
+pub use gates::judge;
 pub use naming::Naming;
 
 use crate::{Chase, NegativeCycle, PredicateId, RuleSet, Time};

@@ -46,6 +46,13 @@ impl Linear {
         self.terms.iter().fold(self.constant, |sum, &(var, factor)| sum + factor * value(var))
     }
 
+    /// The time for `var`, whose factor is 1 or -1, that makes the sum `total`.
+    #[doc(hidden)]
+    pub fn solve(&self, var: Var, total: i128, value: impl Fn(Var) -> i128) -> Option<Time> {
+        let others = self.evaluate(|other| if other == var { 0 } else { value(other) });
+        Time::try_from((total - others) * self.coefficient(var)).ok()
+    }
+
     /// How far from zero the sum, or any part of it, can be on the timeline.
     pub fn magnitude(&self, horizon: Time) -> u128 {
         self.terms.iter().map(|term| term.1.unsigned_abs() * u128::from(horizon)).sum::<u128>()

@@ -1,3 +1,5 @@
+mod packed;
+
 use std::cmp::Ordering;
 
 use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
@@ -362,6 +364,19 @@ mod tests {
                 assert_eq!(dictionary.output_order(x, y), a.cmp(&b), "{a} {b}");
                 assert!(a > b || dictionary.sort_key(x) <= dictionary.sort_key(y), "{a} {b}");
             }
+        }
+    }
+
+    #[test]
+    fn a_packed_value_is_the_same_in_another_dictionary() {
+        let (mut here, mut there) = (Dictionary::default(), Dictionary::default());
+        for value in samples() {
+            let (id, mut words) = (here.intern(&value), Vec::new());
+            here.pack(id, |word| words.push(word));
+            assert_eq!(Dictionary::packed_length(words[0]), words.len());
+            let unpacked = there.unpack(&words);
+            assert_eq!(there.value(unpacked), value);
+            assert_eq!(there.fingerprint(unpacked), here.fingerprint(id));
         }
     }
 

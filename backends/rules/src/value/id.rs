@@ -33,6 +33,11 @@ impl Id {
     }
 
     #[inline]
+    pub(super) fn of_bits(bits: u64) -> Id {
+        Id(bits)
+    }
+
+    #[inline]
     pub(super) fn kind(self) -> Kind {
         match self.0 >> PAYLOAD_BITS {
             0 => Kind::Natural,

@@ -12,7 +12,7 @@ use crate::compiler::rewrite::Rewriting;
 use crate::diagnostics::{Diagnostic, codes, count};
 use crate::io::checkpoint::Head;
 use crate::io::input::Collected;
-use crate::runtime::{Moment, Options};
+use crate::runtime::{Moment, Options, backend};
 
 const START_ANEW: &str = "to start anew, use another directory";
 
@@ -132,6 +132,11 @@ pub fn misfit(message: String) -> Diagnostic {
 
 /// Whether the answers after a restart would be exactly those without one.
 pub fn allow_saving(program: &Program, options: &Options) -> Result<(), Diagnostic> {
+    if backend(options)?.has_workers() {
+        let message = "the state of `dataflow` cannot be saved: it is spread over its workers";
+        let help = "use the built-in chase; or after a failure, replay the input";
+        return Err(Diagnostic::new(codes::USAGE, message).help(help));
+    }
     let inventor = program.rules.iter().find(|rule| !rule.existentials.is_empty());
     match inventor.filter(|_| options.chase == Chase::Restricted) {
         None => Ok(()),

@@ -5,7 +5,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use elarsc_rules::{Constraint, Edge, Id, Time, Var};
+use elarsc_rules::signals::judge;
+use elarsc_rules::{Constraint, Edge, Id, Time};
 
 use super::operator::{Operator, Output};
 use crate::forward::agenda::NEVER;
@@ -22,21 +23,6 @@ pub struct Gate {
 impl Gate {
     pub fn new(constraints: Vec<Constraint>) -> Gate {
         Gate { constraints, starts: Vec::new(), timers: BinaryHeap::new() }
-    }
-
-    /// Whether a row passes, and the next time at which that may differ.
-    fn judge(&self, row: &[Id], now: Time) -> (bool, Option<Time>) {
-        let at =
-            |time: Time| move |var: Var| row.get(var.index()).map_or(time, |id| id.bits()).into();
-        // A constraint can only change its mind next to where its sum is zero.
-        let turns = self.constraints.iter().flat_map(|constraint| {
-            let factor = constraint.sum.coefficient(Var::new(row.len()));
-            let zero = (-constraint.sum.evaluate(at(0)) * factor.signum()).div_euclid(factor.abs());
-            [zero, zero + 1]
-        });
-        let next =
-            turns.filter_map(|turn| Time::try_from(turn).ok()).filter(|&turn| turn > now).min();
-        (self.constraints.iter().all(|constraint| constraint.holds(at(now))), next)
     }
 }
 
@@ -71,7 +57,7 @@ impl Operator for Gate {
             }
             self.timers.pop();
             if is_given {
-                let (passes, next) = self.judge(table.row(row), now);
+                let (passes, next) = judge(&self.constraints, table.row(row), now);
                 table.signals.set(row, passes);
                 self.timers.extend(next.map(|next| Reverse((next, row))));
             }

@@ -4,11 +4,12 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Settled, Summary, Time, signals};
+use elarsc_rules::{
+    Accumulator, Dictionary, Edge, Id, Marks, Memory, Run, Settled, Summary, Time, signals,
+};
 
 use super::operator::{Operator, Output};
 use super::sample::Sample;
-use crate::accumulator::Accumulator;
 use crate::forward::agenda::NEVER;
 use crate::store::{Moves, Table, Tally, Totals};
 
@@ -57,17 +58,9 @@ impl Groups {
 
     #[inline]
     fn tally(&self, accumulator: &Accumulator, dictionary: &mut Dictionary) -> Tally {
-        let filter = &self.definition.filter;
-        if filter.iter().any(|&(test, bound)| accumulator.surely_fails(test, bound)) {
-            return Tally::Nothing;
-        }
-        match accumulator.result() {
-            Ok(Some(result))
-                if filter.iter().all(|(test, bound)| test.accepts(result.cmp(bound))) =>
-            {
-                Tally::Value(dictionary.number(result))
-            }
-            Ok(_) => Tally::Nothing,
+        match accumulator.passing(&self.definition.filter) {
+            Ok(Some(result)) => Tally::Value(dictionary.number(result)),
+            Ok(None) => Tally::Nothing,
             Err(_) => Tally::Overflow,
         }
     }

@@ -1,9 +1,9 @@
 //! Places comparisons, negations and aggregates.
 
-use elarsc_rules::{Comparison, Summary, Var};
+use elarsc_rules::{Comparison, Formula, Summary, Var};
 
 use super::conjunction::Planner;
-use crate::plan::query::{Goal, Value};
+use crate::plan::query::Goal;
 use crate::plan::step::{Outcome, Step};
 
 impl<'a> Planner<'_, 'a> {
@@ -67,15 +67,12 @@ impl<'a> Planner<'_, 'a> {
 
     fn try_compare(
         &mut self,
-        left: &Value,
+        left: &Formula,
         comparison: Comparison,
-        right: &Value,
+        right: &Formula,
         may_calculate: bool,
     ) -> bool {
-        let is_cheap = may_calculate
-            || ![left, right]
-                .iter()
-                .any(|side| matches!(side, Value::Binary(..) | Value::Call(..)));
+        let is_cheap = may_calculate || !left.is_calculation() && !right.is_calculation();
         let uses = [left.vars(), right.vars()].concat();
         if self.are_bound(&uses) {
             return is_cheap
@@ -86,8 +83,8 @@ impl<'a> Planner<'_, 'a> {
                 );
         }
         for (target, source) in [(left, right), (right, left)] {
-            let &Value::Register(var) = target else { continue };
-            if let (Comparison::Equal, true, Value::Time(sum)) =
+            let &Formula::Register(var) = target else { continue };
+            if let (Comparison::Equal, true, Formula::Time(sum)) =
                 (comparison, self.is_bound(var), source)
                 && let [unknown] =
                     sum.vars().filter(|&var| !self.is_bound(var)).collect::<Vec<_>>()[..]

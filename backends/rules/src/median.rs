@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use elarsc_rules::{Number, Overflow};
+use crate::{Number, Overflow};
 
 /// How often each number occurs.
 pub type Bag = BTreeMap<Number, u64>;

@@ -1,6 +1,5 @@
-use elarsc_rules::{Comparison, Number, Overflow, Sum, Summary};
-
 use crate::median::{Bag, Median, take};
+use crate::{Comparison, Number, Overflow, Sum, Summary};
 
 /// No stream has given so many tuples, and no count overflows from here.
 const MOST_TUPLES: i64 = 1 << 60;
@@ -53,8 +52,9 @@ impl Accumulator {
         }
     }
 
+    /// Takes back a tuple that was added.
     #[inline]
-    pub(crate) fn remove(&mut self, first: Option<Number>) {
+    pub fn remove(&mut self, first: Option<Number>) {
         self.tuples -= 1;
         match (&mut self.terms, first) {
             (Terms::Sum(sum) | Terms::Avg(sum), Some(number)) => sum.remove(number),
@@ -64,8 +64,8 @@ impl Accumulator {
         }
     }
 
-    /// What its result depends on: counts of tuples, each with its [amount](elarsc_rules::Settled::amount).
-    pub(crate) fn parts(&self) -> Vec<(u64, String)> {
+    /// What its result depends on: counts of tuples, each with its [amount](crate::Settled::amount).
+    pub fn parts(&self) -> Vec<(u64, String)> {
         let spell = |(number, &count): (&Number, &u64)| (count, number.to_string());
         let mut parts = match &self.terms {
             Terms::Count => vec![(self.tuples as u64, "0".to_owned())],
@@ -78,7 +78,7 @@ impl Accumulator {
     }
 
     /// The inverse of [`Self::parts`], if there is one.
-    pub(crate) fn of_parts(function: Summary, parts: &[(u64, &str)]) -> Option<Accumulator> {
+    pub fn of_parts(function: Summary, parts: &[(u64, &str)]) -> Option<Accumulator> {
         let mut all = Accumulator::new(function);
         let mut numbers = Bag::new();
         for &(count, amount) in parts {
@@ -100,15 +100,27 @@ impl Accumulator {
         Some(all)
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    /// Whether it has no tuples.
+    pub fn is_empty(&self) -> bool {
         self.tuples == 0
     }
 
     /// Whether the result fails a test, as far as that can be told without calculating it.
     #[inline]
-    pub(crate) fn surely_fails(&self, test: Comparison, bound: Number) -> bool {
+    fn surely_fails(&self, test: Comparison, bound: Number) -> bool {
         let Terms::Avg(sum) = &self.terms else { return false };
         sum.mean_against(bound).is_some_and(|order| !test.accepts(order))
+    }
+
+    /// Its result, unless that fails one of the comparisons.
+    #[inline]
+    pub fn passing(&self, tests: &[(Comparison, Number)]) -> Result<Option<Number>, Overflow> {
+        if tests.iter().any(|&(test, bound)| self.surely_fails(test, bound)) {
+            return Ok(None);
+        }
+        let passes =
+            |result: &Number| tests.iter().all(|(test, bound)| test.accepts(result.cmp(bound)));
+        Ok(self.result()?.filter(passes))
     }
 
     /// `None` if the literal is false.
