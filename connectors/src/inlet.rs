@@ -23,6 +23,14 @@ pub trait Inlet {
     /// The next message, or why there is none.
     fn poll(&mut self) -> Result<Poll<'_>, Fault>;
 
+    /// The lines that come next and are at hand, each with an LF, if it keeps them that way.
+    fn ahead(&self) -> &[u8] {
+        &[]
+    }
+
+    /// Passes over so many of those.
+    fn skip(&mut self, _lines: u64) {}
+
     /// From here, an inlet that is opened anew gives all that this one has not given yet.
     fn cursor(&mut self) -> Cursor;
 

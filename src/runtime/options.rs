@@ -142,6 +142,7 @@ impl Options {
         request.max_facts =
             self.max_facts.or(self.max_depth.filter(|_| terminates).map(|_| u64::MAX));
         request.max_memory = self.max_memory;
+        request.threads = self.thread_count();
         request.interrupt = self.interrupt.clone();
         request
     }

@@ -1,10 +1,10 @@
 //! What all tasks work on.
 
-use elarsc_rules::{Batch, Dictionary, Id, Number, Predicate, PredicateId, Request, Time};
-use hashbrown::HashMap;
+use elarsc_rules::{Dictionary, Predicate, PredicateId, Request, Team, Time};
 
+use crate::join::Scratch;
 use crate::meter::Meter;
-use crate::store::{Indexes, Layer, Table, Tables, Totals};
+use crate::store::{Annex, Indexes, Tables, Totals};
 
 pub struct Engine {
     pub tables: Tables,
@@ -12,22 +12,15 @@ pub struct Engine {
     pub totals: Vec<Totals>,
     pub dictionary: Dictionary,
     pub meter: Meter,
+    pub team: Team,
+    pub annex: Annex,
     pub scratch: Scratch,
+    pub digests: Vec<u128>,
+    /// The facts that got their first derivation, or lost their last founded one.
+    pub shaken: Vec<(PredicateId, u32)>,
     pub horizon: Time,
     /// Going forward, the present time point.
     pub now: Time,
-}
-
-/// Buffers that outlive a join, so that it allocates nothing.
-#[derive(Default)]
-pub struct Scratch {
-    pub row: Vec<Id>,
-    /// The tuples of the aggregate that is being computed; aggregates do not nest.
-    pub tuples: Table,
-    /// The results of aggregates within one join, by their step's address and fixed values.
-    pub results: HashMap<(usize, Vec<Id>), Option<Number>>,
-    /// The facts that got their first derivation, or lost their last founded one.
-    pub shaken: Vec<(PredicateId, u32)>,
 }
 
 impl Engine {
@@ -43,25 +36,13 @@ impl Engine {
             totals: Vec::new(),
             dictionary,
             meter: Meter::new(request),
+            team: Team::new(request.threads),
+            annex: Annex::default(),
             scratch: Scratch::default(),
+            digests: Vec::new(),
+            shaken: Vec::new(),
             horizon,
             now: 0,
         }
-    }
-
-    /// A predicate that only `#show` names learns its arity from its first fact.
-    #[inline]
-    pub fn fit(&mut self, batch: Batch<'_>, layer: Layer) {
-        let table = self.tables.get_mut(batch.predicate, layer);
-        if table.arity() != batch.rows.arity() && table.is_empty() {
-            table.clear_for(batch.rows.arity());
-        }
-    }
-
-    /// Adds given facts to a table without times and signals.
-    pub fn load(&mut self, batch: Batch<'_>, layer: Layer) {
-        self.fit(batch, layer);
-        let table = self.tables.get_mut(batch.predicate, layer);
-        batch.rows.iter().for_each(|row| _ = table.insert(row));
     }
 }

@@ -1,28 +1,22 @@
-//! The join kernel: runs a plan as nested loops over registers, and writes heads as it finds them.
+//! The join kernel: runs a plan as nested loops over registers. It changes no table, so threads can
+//! run it side by side. What it finds is written afterwards, many rows at a time.
 
 use std::ops::Range;
 
+use elarsc_rules::functions::{Datum, TooLarge};
 use elarsc_rules::{
-    Accumulator, Bounds, Comparison, Dictionary, Failure, Formula, Id, Linear, Number, Overflow,
-    Sort, Span, Summary, Time, Var,
+    Accumulator, Bounds, Calculated, Dictionary, Failure, Id, Linear, Number, Overflow, Summary,
+    Time, Var,
 };
+use hashbrown::HashMap;
 
-use crate::engine::Scratch;
+use crate::matches::Matches;
 use crate::meter::Meter;
 use crate::plan::{Outcome, Query, Repeat, Step};
-use crate::store::{Index, Support, Tables, Tally, Totals, View};
+use crate::store::{Index, Table, Tables, Tally, Totals, View};
 
 /// Whether the steps reached their end at least once, as far as the caller needs to know.
 pub type Found = Result<bool, Box<Failure>>;
-
-/// What a match does to its head.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effect {
-    Insert,
-    /// It counts as one more derivation.
-    Gain,
-    Lose,
-}
 
 /// The rows of its table that a read sees, and the one that it is at.
 #[derive(Clone, Debug)]
@@ -36,44 +30,57 @@ impl Cursor {
     pub const ALL: Cursor = Cursor { range: 0..u32::MAX, view: View::NOW, row: 0 };
 }
 
+/// Buffers that outlive a join, so that it allocates nothing.
+#[derive(Default)]
+pub struct Scratch {
+    pub matches: Matches,
+    pub row: Vec<Id>,
+    /// The tuples of the aggregate that is being computed; aggregates do not nest.
+    tuples: Table,
+    /// The results of aggregates within one join, by their step's address and fixed values.
+    pub results: HashMap<(usize, Vec<Id>), Option<Number>>,
+}
+
+pub enum Values<'a> {
+    Own(&'a mut Dictionary),
+    /// Other threads read it too. A join that must add a value [gives up](Meter::give_up).
+    Shared(&'a Dictionary),
+}
+
+/// What a join only reads.
+#[derive(Clone, Copy)]
+pub struct Store<'a> {
+    pub horizon: Time,
+    pub tables: &'a Tables,
+    pub indexes: &'a [Index],
+    pub totals: &'a [Totals],
+}
+
 pub struct Join<'a> {
     pub query: &'a Query,
-    pub effect: Effect,
+    /// If its matches are counted, the reads that are in the recursion of the head. Each match then
+    /// has its rank as a last value.
+    pub ranked: Option<&'a [usize]>,
     pub registers: &'a mut [Id],
     /// One for each read.
     pub cursors: &'a mut [Cursor],
     /// The rows for a scan of listed ones.
     pub listed: &'a [u32],
-    /// The reads that are in the recursion of the head.
-    pub growing: &'a [usize],
-    /// The rule to blame, if the query is in a cycle that may make new values for ever.
-    pub inventor: Option<Span>,
-    pub has_matched: &'a mut bool,
-    pub horizon: Time,
-    pub tables: &'a mut Tables,
-    pub indexes: &'a [Index],
-    pub totals: &'a [Totals],
-    pub dictionary: &'a mut Dictionary,
+    pub store: Store<'a>,
+    pub values: Values<'a>,
     pub meter: &'a mut Meter,
     pub scratch: &'a mut Scratch,
 }
 
 impl Repeat {
     /// Whether a step is done after an outcome for which the rest gave `found`.
-    #[inline]
+    #[inline(always)]
     pub fn is_done(self, found: bool) -> bool {
         self == Repeat::Once || found && self == Repeat::UntilFound
     }
 }
 
 impl Join<'_> {
-    pub fn start(&mut self, steps: &[Step]) -> Result<(), Box<Failure>> {
-        if !self.scratch.results.is_empty() {
-            self.scratch.results.clear();
-        }
-        self.run(steps).map(drop)
-    }
-
     /// Most joins are scans and a head, and this keeps those out of the general dispatch.
     #[inline(always)]
     pub fn run(&mut self, steps: &[Step]) -> Found {
@@ -81,10 +88,9 @@ impl Join<'_> {
         match steps {
             [Step::Derive] => self.derive(),
             [Step::Scan(accesses, repeat), rest @ ..] => self.scan(accesses, *repeat, rest),
-            [Step::Found] => Ok(true),
+            [Step::Found] | [] => Ok(true),
             [Step::Not(steps), rest @ ..] => self.unless(steps, rest),
             [step, rest @ ..] => self.dispatch(step, rest),
-            [] => Ok(true),
         }
     }
 
@@ -102,10 +108,10 @@ impl Join<'_> {
             }
             Step::Smaller => {
                 let second = &rest[3..];
-                return self.run(if self.rows_ahead(&rest[0]) <= self.rows_ahead(&second[0]) {
-                    rest
-                } else {
+                return self.run(if self.has_fewer_rows(&second[0], &rest[0]) {
                     second
+                } else {
+                    rest
                 });
             }
             Step::Skip => return self.run(&rest[2..]),
@@ -117,15 +123,20 @@ impl Join<'_> {
                 true
             }
             Step::Check(constraint) => constraint.holds(|var| self.time(var)),
-            Step::Compare(left, comparison, right) => self.compare(left, *comparison, right)?,
-            Step::Assign(var, value) => {
-                self.value(value)?.map(|id| self.registers[var.index()] = id).is_some()
+            Step::Compare(left, comparison, right) => {
+                let holds = left.holds(*comparison, right, self.registers, self.dictionary());
+                holds.map_err(|error| self.too_large(error))?
+            }
+            Step::Assign(var, formula) => {
+                let value = formula.value(self.registers, self.dictionary());
+                let id = self.intern(value.map_err(|error| self.too_large(error))?)?;
+                self.settle(Outcome::Binds(*var), id)
             }
             Step::Solve(var, sum, number) => self.solve(*var, sum, *number),
             Step::Not(steps) => return self.unless(steps, rest),
             Step::Aggregate { fixed, result, function, arity, steps } => {
                 let number = self.aggregate(fixed, *function, *arity, steps)?;
-                let id = number.map(|number| self.dictionary.number(number));
+                let id = self.intern(number.map(|number| Datum::Number(number).into()))?;
                 self.settle(*result, id)
             }
             Step::Total { read, totals, result } => {
@@ -162,113 +173,80 @@ impl Join<'_> {
         Ok(outcome)
     }
 
-    #[inline]
+    #[inline(always)]
     fn derive(&mut self) -> Found {
-        if self.effect == Effect::Insert { self.insert() } else { self.count() }
-    }
-
-    #[inline(never)]
-    fn insert(&mut self) -> Found {
-        *self.has_matched = true;
-        let query = self.query;
-        let mut has_new_nulls = false;
-        if let Some(skolem) = &query.skolem {
-            let frontier = skolem.frontier.iter().map(|var| {
-                match (self.registers[var.index()], query.sorts[var.index()]) {
-                    (time, Sort::Time) => Id::natural(time.bits() + skolem.time_offset),
-                    (value, Sort::Value) => value,
-                }
-            });
-            let first;
-            (first, has_new_nulls) = self.dictionary.skolem(skolem.seed, frontier);
-            if !has_new_nulls && query.owns_nulls && !self.dictionary.has_given_triggers() {
-                return Ok(true);
-            }
-            skolem
-                .existentials
-                .iter()
-                .enumerate()
-                .for_each(|(position, var)| self.registers[var.index()] = first.sibling(position));
-        }
-        for head in &query.heads {
-            gather(&mut self.scratch.row, self.registers, &head.columns);
-            if self.tables.insert(
-                head.predicate,
-                head.layer,
-                &self.scratch.row,
-                has_new_nulls && head.is_fresh,
-            ) && !query.is_helper
-            {
-                self.meter.count_facts(1, query.span)?;
-            }
-            if let Some(inventor) = self.inventor {
-                self.meter.count_in_cycle(head.columns.len(), inventor)?;
-            }
+        self.scratch.matches.push(self.registers, &self.query.emitted);
+        if self.ranked.is_some() || self.scratch.matches.is_crowded() {
+            self.complete_match()?;
         }
         Ok(true)
     }
 
-    /// A rule whose matches are counted has one head atom, and no nulls.
     #[inline(never)]
-    fn count(&mut self) -> Found {
-        let rank = |&read: &usize| {
-            self.tables[self.query.reads[read].predicate].supports[self.cursors[read].row as usize]
-                .rank
-        };
-        let rank = self.growing.iter().map(rank).max().unwrap_or(0);
-        let head = &self.query.heads[0];
-        gather(&mut self.scratch.row, self.registers, &head.columns);
-        let table = &mut self.tables[head.predicate];
-        let (row, is_new) = table.entry(&self.scratch.row);
-        if is_new {
-            table.supports.push(Support::default());
-            if !self.query.is_helper {
-                self.meter.count_facts(1, self.query.span)?;
-            }
+    fn complete_match(&mut self) -> Result<(), Box<Failure>> {
+        let Join { query, store: Store { tables, .. }, .. } = *self;
+        let matches = &mut self.scratch.matches;
+        if let Some(growing) = self.ranked {
+            let rank = |&read: &usize| {
+                tables[query.reads[read].predicate].supports[self.cursors[read].row as usize].rank
+            };
+            matches.append(Id::natural(growing.iter().map(rank).max().unwrap_or(0).into()));
+            return Ok(());
         }
-        let support = &mut table.supports[row as usize];
-        let is_shaken =
-            if self.effect == Effect::Gain { support.gain(rank) } else { support.lose(rank) };
-        if is_shaken {
-            self.scratch.shaken.push((head.predicate, row));
+        matches.drop_repeats();
+        // Only with several heads and no nulls can new matches give no new fact.
+        let known =
+            query.heads.iter().map(|head| tables.get(head.predicate, head.layer).len() as usize);
+        let is_counted = !query.is_helper && (query.skolem.is_some() || query.heads.len() == 1);
+        let new = matches.len().saturating_sub(known.sum()) * usize::from(is_counted);
+        let written = if query.skolem.is_some() { new } else { matches.found() };
+        self.meter.foresee(new as u64, query, written)
+    }
+
+    #[inline]
+    fn dictionary(&self) -> &Dictionary {
+        match &self.values {
+            Values::Own(dictionary) => dictionary,
+            Values::Shared(dictionary) => dictionary,
         }
-        Ok(true)
+    }
+
+    #[inline]
+    fn intern(&mut self, value: Option<Calculated>) -> Result<Option<Id>, Box<Failure>> {
+        match (value, &mut self.values) {
+            (None, _) => Ok(None),
+            (Some(Calculated::Known(id)), _) => Ok(Some(id)),
+            (Some(value), Values::Own(dictionary)) => Ok(Some(value.intern(dictionary))),
+            (Some(_), Values::Shared(_)) => Err(self.meter.give_up()),
+        }
     }
 
     fn solve(&mut self, var: Var, sum: &Linear, number: Var) -> bool {
-        let number = self.dictionary.as_number(self.registers[number.index()]);
-        let Some(total) = number.and_then(Number::as_integer) else { return false };
-        let time = sum.solve(var, total, |other| self.time(other));
-        let time = time.filter(|&time| time <= self.horizon);
-        time.map(|time| self.registers[var.index()] = Id::natural(time)).is_some()
+        let total = self
+            .dictionary()
+            .as_number(self.registers[number.index()])
+            .and_then(Number::as_integer);
+        let time = total.and_then(|total| sum.solve(var, total, |other| self.time(other)));
+        self.settle(
+            Outcome::Binds(var),
+            time.filter(|&time| time <= self.store.horizon).map(Id::natural),
+        )
     }
 
     fn total(&mut self, read: usize, totals: usize) -> Result<Option<Id>, Box<Failure>> {
         let groups = &self.query.reads[read];
-        gather(&mut self.scratch.row, self.registers, &groups.args);
-        let group = self.tables[groups.predicate].find(&self.scratch.row);
-        match self.totals[totals].result(group, self.cursors[read].view) {
+        let group = groups.args.iter().map(|var| self.registers[var.index()]);
+        let group = self.store.tables[groups.predicate].find_hashed(group);
+        match self.store.totals[totals].result(group, self.cursors[read].view) {
             Tally::Value(id) => Ok(Some(id)),
             Tally::Nothing => Ok(None),
-            Tally::Overflow => Err(self.overflow(Overflow)),
+            Tally::Overflow => Err(self.too_large(Overflow.into())),
         }
     }
 
-    fn overflow(&self, _: Overflow) -> Box<Failure> {
-        Failure::Overflow(self.query.span).into()
-    }
-
-    fn compare(&mut self, left: &Formula, comparison: Comparison, right: &Formula) -> Found {
-        let (Some(left), Some(right)) = (self.value(left)?, self.value(right)?) else {
-            return Ok(false);
-        };
-        Ok(self.dictionary.holds(left, comparison, right))
-    }
-
-    #[inline]
-    fn value(&mut self, formula: &Formula) -> Result<Option<Id>, Box<Failure>> {
-        let value = formula.value(self.registers, self.dictionary);
-        value.map_err(|error| error.in_rule(self.query.span).into())
+    #[cold]
+    fn too_large(&self, error: TooLarge) -> Box<Failure> {
+        error.in_rule(self.query.span).into()
     }
 
     fn aggregate(
@@ -286,16 +264,14 @@ impl Join<'_> {
         self.scratch.tuples.clear_for(arity);
         self.run(steps)?;
         let mut accumulator = Accumulator::new(function);
-        self.scratch
-            .tuples
-            .all()
-            .iter()
-            .for_each(|tuple| accumulator.add(self.dictionary.as_number(tuple[0])));
-        let result = accumulator.result().map_err(|overflow| self.overflow(overflow))?;
+        let tuples = self.scratch.tuples.all().iter();
+        tuples.for_each(|tuple| accumulator.add(self.dictionary().as_number(tuple[0])));
+        let result = accumulator.result().map_err(|overflow| self.too_large(overflow.into()))?;
         self.scratch.results.insert(key, result);
         Ok(result)
     }
 
+    #[inline]
     fn settle(&mut self, outcome: Outcome, result: Option<Id>) -> bool {
         let Some(id) = result else { return false };
         if let Outcome::Binds(var) = outcome {

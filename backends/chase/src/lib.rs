@@ -5,9 +5,13 @@
 mod awake;
 mod engine;
 mod forward;
+mod head;
 mod join;
+mod load;
+mod matches;
 mod meter;
 mod plan;
+mod round;
 mod scan;
 mod schedule;
 mod store;

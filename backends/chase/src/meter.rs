@@ -2,6 +2,8 @@
 
 use elarsc_rules::{Failure, Limits, Request, Runaway, Span};
 
+use crate::plan::Query;
+
 /// How many steps pass between two looks at the clock.
 const STEPS_PER_LOOK: u64 = 1 << 14;
 
@@ -31,7 +33,18 @@ impl Meter {
         }
     }
 
-    #[inline]
+    /// One for another thread, which counts from 0.
+    pub fn fork(&self) -> Meter {
+        Meter {
+            limits: self.limits.clone(),
+            steps: 0,
+            next_look: STEPS_PER_LOOK,
+            budget: u64::MAX,
+            ..*self
+        }
+    }
+
+    #[inline(always)]
     pub fn step(&mut self) -> Result<(), Box<Failure>> {
         self.steps += 1;
         if self.steps > self.next_look { self.look() } else { Ok(()) }
@@ -53,6 +66,7 @@ impl Meter {
     /// Ends the present attempt as if its budget were spent.
     #[cold]
     pub fn give_up(&mut self) -> Box<Failure> {
+        self.steps += 1;
         self.budget = 0;
         Failure::Interrupted.into()
     }
@@ -91,12 +105,21 @@ impl Meter {
         self.runaway = Runaway::default();
     }
 
-    /// Counts a row written in a cycle in which the rule `inventor` makes new values.
-    pub fn count_in_cycle(&mut self, cells: usize, inventor: Span) -> Result<(), Box<Failure>> {
-        match self.limits.request.max_facts {
-            Some(_) => Ok(()),
-            None => Ok(self.runaway.count(cells, inventor)?),
-        }
+    /// Counts the rows of so many matches, if their rule is in a cycle that makes new values.
+    #[inline]
+    pub fn count_in_cycle(&mut self, query: &Query, matches: usize) -> Result<(), Box<Failure>> {
+        let Some(inventor) = query.inventor.filter(|_| self.limits.request.max_facts.is_none())
+        else {
+            return Ok(());
+        };
+        let mut heads = query.heads.iter();
+        Ok(heads.try_for_each(|head| self.runaway.count(matches, head.columns.len(), inventor))?)
+    }
+
+    /// Fails now if it would once these facts and matches are written.
+    pub fn foresee(&self, facts: u64, query: &Query, matches: usize) -> Result<(), Box<Failure>> {
+        let mut later = self.fork();
+        later.count_facts(facts, query.span).and_then(|()| later.count_in_cycle(query, matches))
     }
 
     pub fn check_depth(&self, depth: u64, rule: Span) -> Result<(), Box<Failure>> {

@@ -157,7 +157,7 @@ impl Schedule {
                 let task = &self.tasks[position];
                 if length(task, head, engine) > self.lengths[head] {
                     // Each run can build on the values of the one before, and no deeper.
-                    if task.invents && task.inventor.is_some() {
+                    if task.invents && task.query.inventor.is_some() {
                         engine.meter.check_depth(task.runs, task.query.span)?;
                     }
                     self.announce(task.query.heads[head].predicate, engine, watcher)?;
@@ -180,6 +180,6 @@ fn mark_cycles(tasks: &mut [Task], strata: &Strata) {
     let inventors: HashMap<usize, Span> =
         inventors.filter_map(|task| Some((cycle(task)?, task.query.span))).collect();
     for task in tasks {
-        task.inventor = cycle(task).and_then(|stratum| inventors.get(&stratum).copied());
+        task.query.inventor = cycle(task).and_then(|stratum| inventors.get(&stratum).copied());
     }
 }

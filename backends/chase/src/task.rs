@@ -1,10 +1,12 @@
 //! One query with its plans, and its semi-naive evaluation.
 
-use elarsc_rules::{Failure, Id, Literal, Rule, Span};
+use elarsc_rules::{Failure, Id, Literal, Rule};
 
 use crate::engine::Engine;
-use crate::join::{Cursor, Effect, Join};
+use crate::head::Effect;
+use crate::join::Cursor;
 use crate::plan::{Plan, Query, Read, Seed, plan};
+use crate::round::Round;
 use crate::store::Tables;
 
 /// A plan is made anew when a table is this many times larger or smaller than it was planned for.
@@ -20,7 +22,6 @@ pub struct Task {
     is_background_done: bool,
     /// Whether it makes nulls or numbers.
     pub invents: bool,
-    pub inventor: Option<Span>,
     plans: Vec<(Seed, Plan)>,
     registers: Vec<Id>,
     pub cursors: Vec<Cursor>,
@@ -49,7 +50,6 @@ impl Task {
             growing: query.positive_reads().filter(|&read| query.reads[read].grows).collect(),
             is_background_done,
             invents: rule.skolem.is_some() || rule.body.iter().any(Literal::computes),
-            inventor: None,
             plans: Vec::new(),
             registers: query.registers.clone(),
             cursors: vec![Cursor::ALL; query.reads.len()],
@@ -121,7 +121,10 @@ impl Task {
 
     fn first_run(&mut self, engine: &mut Engine) -> Result<(), Box<Failure>> {
         if !self.is_background_done || self.growing_reads().any(|read| !read.has_background) {
-            return self.join(Seed::Any, Effect::Insert, &[], engine);
+            let head = self.query.only_head().filter(|_| self.query.has_distinct_matches);
+            let is_first = head.is_some_and(|head| engine.tables[head].is_empty());
+            let effect = if is_first { Effect::Append } else { Effect::Insert };
+            return self.join(Seed::Any, effect, &[], engine);
         }
         for position in 0..self.growing.len() {
             let read = self.growing[position];
@@ -156,30 +159,21 @@ impl Task {
         engine: &mut Engine,
     ) -> Result<(), Box<Failure>> {
         let position = self.plan(seed, engine);
-        let plan = &self.plans[position].1;
-        plan.indexes.iter().for_each(|&index| engine.indexes.catch_up(index, &engine.tables));
         if let Some(present) = self.query.present {
             self.registers[present.index()] = Id::natural(engine.now);
         }
         let (steps, derived) = (engine.meter.steps, engine.meter.derived);
-        let mut join = Join {
+        let mut round = Round {
             query: &self.query,
+            plan: &self.plans[position].1,
             effect,
+            growing: &self.growing,
+            listed,
             registers: &mut self.registers,
             cursors: &mut self.cursors,
-            listed,
-            growing: &self.growing,
-            inventor: self.inventor,
             has_matched: &mut self.has_matched,
-            horizon: engine.horizon,
-            tables: &mut engine.tables,
-            indexes: engine.indexes.all(),
-            totals: &engine.totals,
-            dictionary: &mut engine.dictionary,
-            meter: &mut engine.meter,
-            scratch: &mut engine.scratch,
         };
-        let outcome = join.start(&plan.steps);
+        let outcome = round.run(engine);
         self.work += engine.meter.steps - steps;
         self.derived += engine.meter.derived - derived;
         outcome

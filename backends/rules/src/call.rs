@@ -90,17 +90,26 @@ impl Expr {
 impl Dictionary {
     /// The result of a function, if it has one.
     pub fn call(&mut self, callee: &Callee, args: &[Id]) -> Result<Option<Id>, TooLarge> {
-        let datum = |&id: &Id| match self.value(id) {
-            Value::Number(number) => Some(Datum::Number(number)),
-            Value::Text(text) => Some(Datum::Text(text)),
-            _ => None,
-        };
-        let Some(args) = args.iter().map(datum).collect::<Option<Vec<_>>>() else {
-            return Ok(None);
-        };
-        Ok(callee.apply(&args)?.map(|result| match result {
-            Datum::Number(number) => self.number(number),
+        let args: Option<Vec<Datum>> = args.iter().map(|&id| self.as_datum(id)).collect();
+        let result = args.map_or(Ok(None), |args| callee.apply(&args))?;
+        Ok(result.map(|result| self.datum(&result)))
+    }
+
+    /// The value, unless it is a null.
+    pub fn as_datum(&self, id: Id) -> Option<Datum> {
+        let text = |bytes: &[u8]| Datum::Text(String::from_utf8_lossy(bytes).into_owned());
+        if id.is_text() {
+            Some(self.with_text(id, text))
+        } else {
+            self.as_number(id).map(Datum::Number)
+        }
+    }
+
+    /// The id of a value.
+    pub fn datum(&mut self, datum: &Datum) -> Id {
+        match datum {
+            Datum::Number(number) => self.number(*number),
             Datum::Text(text) => self.text(text.as_bytes()),
-        }))
+        }
     }
 }

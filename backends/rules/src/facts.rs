@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::{Id, PredicateId, Time};
+use crate::{Id, PredicateId, Team, Time};
 
 /// Rows of equal length, back to back.
 #[derive(Clone, Copy, Debug)]
@@ -95,6 +95,8 @@ pub struct Lasting<'a> {
 /// Stands for no time in a [`Run`], where times are stored plus one so that it sorts first.
 const TIMELESS: u64 = 0;
 
+const BLOCK_CELLS: usize = 1 << 16;
+
 /// Consecutive rows of one column that share a time.
 #[derive(Clone, Copy, Debug)]
 struct Run {
@@ -143,7 +145,7 @@ struct Open {
 
 impl Facts {
     /// Adds a fact.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, time: Option<Time>, predicate: PredicateId, row: &[Id]) {
         let time = time.map_or(TIMELESS, |time| time + 1);
         let open = self.open.get(predicate.index()).copied().flatten();
@@ -166,13 +168,15 @@ impl Facts {
         arity: usize,
         open: Option<Open>,
     ) -> usize {
-        let column = open.map_or_else(
-            || {
-                self.columns.push(Column { predicate, arity, cells: Vec::new() });
-                self.columns.len() as u32 - 1
-            },
-            |open| open.column,
-        );
+        // A large column is not copied to grow. The next run starts another, so its pages are touched once.
+        let column = open.map(|open| open.column);
+        let cells = column.map(|column| &self.columns[column as usize].cells);
+        let is_full = cells.is_some_and(|cells| cells.len() >= BLOCK_CELLS - BLOCK_CELLS / 16);
+        let column = column.filter(|_| !is_full).unwrap_or_else(|| {
+            let cells = Vec::with_capacity(if is_full { BLOCK_CELLS } else { 0 });
+            self.columns.push(Column { predicate, arity, cells });
+            self.columns.len() as u32 - 1
+        });
         self.runs.push(Run {
             time,
             column,
@@ -369,6 +373,14 @@ impl Facts {
             .for_each(|id| *id = new_id(*id));
     }
 
+    /// The same on many threads.
+    pub fn translate_on(&mut self, team: &Team, new_id: impl Fn(Id) -> Id + Sync) {
+        let columns = self.columns.iter_mut().map(|column| &mut column.cells);
+        for cells in columns.chain([&mut self.stretch_cells]) {
+            team.update(cells, |id| *id = new_id(*id));
+        }
+    }
+
     /// Removes all facts, and keeps their room for the next.
     #[inline]
     pub fn clear(&mut self) {
@@ -379,8 +391,10 @@ impl Facts {
                 open.run = None;
             }
         }
-        if self.open.is_empty() {
+        // Only a predicate's last column is used again.
+        if self.columns.len() > self.open.len() {
             self.columns.clear();
+            self.open.clear();
         }
         self.stretches.clear();
         self.stretch_cells.clear();

@@ -1,7 +1,9 @@
 //! Expressions as engines calculate them: over registers, which hold a rule's variables and constants.
+//!
+//! Calculating adds nothing to a dictionary, so threads can share one.
 
-use crate::functions::{Callee, TooLarge};
-use crate::{Dictionary, Expr, Failure, Id, Linear, Number, Operator, Span, Term, Var};
+use crate::functions::{Callee, Datum, TooLarge};
+use crate::{Comparison, Dictionary, Expr, Failure, Id, Linear, Number, Operator, Span, Term, Var};
 
 /// An expression whose terms are registers.
 #[derive(Clone, Debug)]
@@ -14,6 +16,44 @@ pub enum Formula {
     Binary(Box<Formula>, Operator, Box<Formula>),
     /// A function.
     Call(Callee, Vec<Formula>),
+}
+
+/// The value of a formula.
+pub enum Calculated {
+    /// It was in a register, or needs no dictionary.
+    Known(Id),
+    /// It is yet to be [interned](Dictionary::datum).
+    New(Datum),
+}
+
+impl From<Datum> for Calculated {
+    #[inline]
+    fn from(datum: Datum) -> Calculated {
+        let id = match &datum {
+            Datum::Number(number) => Id::small_number(*number),
+            Datum::Text(text) => Id::short_text(text.as_bytes()),
+        };
+        id.map_or(Calculated::New(datum), Calculated::Known)
+    }
+}
+
+impl Calculated {
+    /// `None` for a null.
+    fn into_datum(self, values: &Dictionary) -> Option<Datum> {
+        match self {
+            Calculated::Known(id) => values.as_datum(id),
+            Calculated::New(datum) => Some(datum),
+        }
+    }
+
+    /// Its id, for which it may have to be added.
+    #[inline]
+    pub fn intern(self, values: &mut Dictionary) -> Id {
+        match self {
+            Calculated::Known(id) => id,
+            Calculated::New(datum) => values.datum(&datum),
+        }
+    }
 }
 
 impl Formula {
@@ -50,19 +90,41 @@ impl Formula {
 
     /// Its value, if it has one.
     #[inline]
-    pub fn value(&self, registers: &[Id], values: &mut Dictionary) -> Result<Option<Id>, TooLarge> {
-        match self {
-            Formula::Register(var) => Ok(Some(registers[var.index()])),
-            Formula::Call(callee, args) => call(callee, args, registers, values),
-            _ => Ok(self.number(registers, values)?.map(|number| values.number(number))),
+    pub fn value(
+        &self,
+        registers: &[Id],
+        values: &Dictionary,
+    ) -> Result<Option<Calculated>, TooLarge> {
+        Ok(match self {
+            Formula::Register(var) => Some(Calculated::Known(registers[var.index()])),
+            Formula::Call(callee, args) => {
+                call(callee, args, registers, values)?.map(Calculated::from)
+            }
+            _ => self.number(registers, values)?.map(|number| Datum::Number(number).into()),
+        })
+    }
+
+    /// Whether both have a value, and those compare so.
+    #[inline]
+    pub fn holds(
+        &self,
+        comparison: Comparison,
+        right: &Formula,
+        registers: &[Id],
+        values: &Dictionary,
+    ) -> Result<bool, TooLarge> {
+        match (self, right) {
+            (Formula::Register(left), Formula::Register(right)) => {
+                Ok(values.holds(registers[left.index()], comparison, registers[right.index()]))
+            }
+            _ => {
+                let sides = self.value(registers, values)?.zip(right.value(registers, values)?);
+                Ok(sides.is_some_and(|(left, right)| compare(left, comparison, right, values)))
+            }
         }
     }
 
-    fn number(
-        &self,
-        registers: &[Id],
-        values: &mut Dictionary,
-    ) -> Result<Option<Number>, TooLarge> {
+    fn number(&self, registers: &[Id], values: &Dictionary) -> Result<Option<Number>, TooLarge> {
         Ok(match self {
             Formula::Register(var) => values.as_number(registers[var.index()]),
             Formula::Time(sum) => {
@@ -75,9 +137,27 @@ impl Formula {
                 }
             }
             Formula::Call(callee, args) => {
-                call(callee, args, registers, values)?.and_then(|id| values.as_number(id))
+                call(callee, args, registers, values)?.and_then(|result| result.number())
             }
         })
+    }
+}
+
+fn compare(
+    left: Calculated,
+    comparison: Comparison,
+    right: Calculated,
+    values: &Dictionary,
+) -> bool {
+    if let (Calculated::Known(left), Calculated::Known(right)) = (&left, &right) {
+        return values.holds(*left, comparison, *right);
+    }
+    match (left.into_datum(values), right.into_datum(values)) {
+        (Some(Datum::Number(left)), Some(Datum::Number(right))) => {
+            comparison.accepts(left.cmp(&right))
+        }
+        (Some(Datum::Text(left)), Some(Datum::Text(right))) => comparison.accepts(left.cmp(&right)),
+        _ => comparison == Comparison::NotEqual,
     }
 }
 
@@ -85,11 +165,14 @@ fn call(
     callee: &Callee,
     args: &[Formula],
     registers: &[Id],
-    values: &mut Dictionary,
-) -> Result<Option<Id>, TooLarge> {
-    let args: Result<Option<Vec<Id>>, _> =
+    values: &Dictionary,
+) -> Result<Option<Datum>, TooLarge> {
+    let args: Result<Option<Vec<Calculated>>, _> =
         args.iter().map(|arg| arg.value(registers, values)).collect();
-    args?.map_or(Ok(None), |args| values.call(callee, &args))
+    let data = args?.and_then(|args| {
+        args.into_iter().map(|arg| arg.into_datum(values)).collect::<Option<Vec<Datum>>>()
+    });
+    data.map_or(Ok(None), |data| callee.apply(&data))
 }
 
 impl TooLarge {

@@ -30,8 +30,10 @@ mod prune;
 mod rule;
 mod share;
 pub mod signals;
+mod slots;
 mod span;
 mod strata;
+mod team;
 mod time;
 mod value;
 
@@ -46,7 +48,7 @@ pub use differ::Differ;
 pub use display::distinct_names;
 pub use facts::{Batch, Extent, Facts, Lasting, Rows};
 pub use failure::{Failure, Refusal};
-pub use formula::Formula;
+pub use formula::{Calculated, Formula};
 pub use lasting::{Edge, Holding};
 pub use limits::{Limits, Runaway};
 pub use literal::{
@@ -60,8 +62,10 @@ pub use position::{PredicateId, Var};
 pub use problem::{Chase, Problem, Request};
 pub use rule::{Predicate, Rule, RuleSet, Skolem, Sort, Variable, distinct};
 pub use share::Share;
+pub use slots::{Slot, Slots};
 pub use span::Span;
 pub use strata::{Dependency, NegativeCycle, Strata, dependencies};
+pub use team::Team;
 pub use time::{
     Bounds, Constraint, Lag, Linear, MAX_TIME, OverBudget, Read, Relation, Solutions, System, Time,
     Timing, reads,

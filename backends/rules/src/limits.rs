@@ -54,14 +54,13 @@ pub struct Runaway {
 }
 
 impl Runaway {
-    /// Counts a row, and blames the rule that makes the values if that is one too many.
+    /// Counts rows of so many cells each, and blames the rule that makes the values if they are too many.
     #[inline]
-    pub fn count(&mut self, cells: usize, inventor: Span) -> Result<(), Failure> {
-        self.cells += cells as u64 + ROW_OVERHEAD;
-        if self.cells > RUNAWAY_CELLS {
-            return Err(Failure::TooManyFacts(inventor, self.rows));
-        }
-        self.rows += 1;
-        Ok(())
+    pub fn count(&mut self, rows: usize, cells: usize, inventor: Span) -> Result<(), Failure> {
+        let cost = cells as u64 + ROW_OVERHEAD;
+        let allowed = ((RUNAWAY_CELLS - self.cells) / cost).min(rows as u64);
+        self.cells += allowed * cost;
+        self.rows += allowed;
+        if allowed < rows as u64 { Err(Failure::TooManyFacts(inventor, self.rows)) } else { Ok(()) }
     }
 }

@@ -25,8 +25,10 @@ impl Playback {
         let mut time = times.start;
         while time < times.end {
             playback.visit(time, facts, None, engine, answers)?;
-            engine.sweep(&mut |_| 0);
             time = playback.next_visit(time + 1, engine);
+            if time < times.end {
+                engine.sweep(&mut |_| 0);
+            }
         }
         engine.settle(times.end, Urgency::End, answers).map(drop)
     }

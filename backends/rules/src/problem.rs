@@ -58,6 +58,9 @@ pub struct Request {
     pub max_memory: Option<u64>,
     /// Set from outside to end the run.
     pub interrupt: Arc<AtomicBool>,
+    /// How many threads may work on one time point.
+    #[doc(hidden)]
+    pub threads: usize,
 }
 
 impl Default for Request {
@@ -69,6 +72,7 @@ impl Default for Request {
             max_depth: None,
             max_memory: None,
             interrupt: Arc::default(),
+            threads: 1,
         }
     }
 }

@@ -17,8 +17,9 @@ const SIGNAL_LATENCY: Duration = Duration::from_millis(20);
 
 #[derive(Default)]
 struct Batch {
+    /// Each line with an LF. After one that was too long there is a byte that is no end of a line.
     bytes: Vec<u8>,
-    /// For each line its number, where it ends in `bytes`, and whether it was too long.
+    /// For each line its number, where the next starts in `bytes`, and whether it was too long.
     lines: Vec<(u64, usize, bool)>,
 }
 
@@ -47,6 +48,12 @@ impl Piped {
         let catch_up = CatchUp::begin();
         Piped { batches, batch: Batch::default(), given: 0, catch_up, host: host.clone() }
     }
+
+    /// Where the next line starts.
+    #[inline]
+    fn start(&self) -> usize {
+        self.given.checked_sub(1).map_or(0, |earlier| self.batch.lines[earlier].1)
+    }
 }
 
 fn split(
@@ -64,6 +71,7 @@ fn split(
             outcome => outcome.is_err(),
         };
         batch.bytes.extend_from_slice(splitter.lines.line());
+        batch.bytes.push(if is_too_long { 0 } else { b'\n' });
         batch.lines.push((splitter.lines.number(), batch.bytes.len(), is_too_long));
         if splitter.may_block() {
             if sender.send(Ok(std::mem::take(&mut batch))).is_err() {
@@ -88,18 +96,31 @@ impl Inlet for Piped {
             }
             self.catch_up.prolong();
         }
-        let start = self.given.checked_sub(1).map_or(0, |earlier| self.batch.lines[earlier].1);
+        let start = self.start();
         let (number, end, is_too_long) = self.batch.lines[self.given];
-        self.given += 1;
-        if self.given == self.batch.lines.len() && end >= BACKLOG_BYTES {
-            self.catch_up = CatchUp::begin();
-        }
+        self.skip(1);
         Ok(Poll::Message(Message {
             number,
-            bytes: &self.batch.bytes[start..end],
+            bytes: &self.batch.bytes[start..end - 1],
             flaw: is_too_long.then_some(Flaw::TooLong),
             ..Message::default()
         }))
+    }
+
+    #[inline]
+    fn ahead(&self) -> &[u8] {
+        &self.batch.bytes[self.start()..]
+    }
+
+    #[inline]
+    fn skip(&mut self, lines: u64) {
+        self.given += lines as usize;
+        if lines > 0
+            && self.given == self.batch.lines.len()
+            && self.batch.bytes.len() >= BACKLOG_BYTES
+        {
+            self.catch_up = CatchUp::begin();
+        }
     }
 
     fn cursor(&mut self) -> Cursor {

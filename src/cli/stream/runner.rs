@@ -251,7 +251,20 @@ impl<'a> Runner<'a> {
         if self.stream.schema.unused_names() > self.reported_unused.len() {
             self.warn_of_unused();
         }
-        self.answer()
+        self.answer()?;
+        self.take_rest_of_time_point(source);
+        Ok(())
+    }
+
+    /// The lines that follow with the same time close nothing and cannot be late, so they go straight in.
+    #[inline(always)]
+    fn take_rest_of_time_point(&mut self, source: &mut Source) {
+        let point = source.present.record.entries().last().and_then(|entry| entry.point);
+        if let Some(point) = point.filter(|_| !source.is_waiting && source.held.is_none())
+            && let Some(inlet) = self.stream.inlet(point)
+        {
+            self.stream.facts += source.read_plain(point, inlet);
+        }
     }
 
     /// The system clock has reached a tick.

@@ -12,8 +12,10 @@ use super::host::failed;
 use super::plan::name_of;
 use super::position::{Position, SavedLine};
 use crate::cli::live::LiveInput;
+use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, codes};
-use crate::io::input::{Feed, Habits, Lines, Pace, Reader, Schema};
+use crate::io::input::{Entry, Feed, Habits, Lines, Pace, Reader, Schema};
+use crate::runtime::stream;
 
 pub struct Source {
     /// What a checkpoint knows it by.
@@ -203,6 +205,25 @@ impl Source {
             progress.hash = xxh3_64_with_seed(self.reader.lines.line(), progress.hash);
         }
         outcome
+    }
+
+    /// Reads the plain facts for one time point that come next and are at hand, and returns their number.
+    #[inline]
+    pub fn read_plain(&mut self, point: Point, to: stream::Inlet<'_>) -> u64 {
+        let stream::Inlet { schema, dictionary, facts, time } = to;
+        let is_wanted = |own, extent: Option<_>| own == Some(point) && extent.is_none();
+        let mut count = 0;
+        let take = |entry: Entry<'_>| {
+            count += u64::from(entry.predicate.is_some());
+            entry.push_to(facts, Some(time));
+        };
+        // A file whose position is saved must have each of its lines counted.
+        if self.progress.is_none() {
+            let ahead = self.inlet.as_ref().map(|inlet| inlet.ahead());
+            let taken = self.reader.read_plain(ahead, (schema, dictionary), is_wanted, take);
+            self.inlet.iter_mut().for_each(|inlet| inlet.skip(taken.lines));
+        }
+        count
     }
 
     /// The present line, or else one that was held.

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use elarsc_rules::{Batch, Extent, Facts, Id, Lasting, PredicateId, Time};
+use elarsc_rules::{Batch, Extent, Facts, Id, Lasting, PredicateId, Team, Time};
 
 use super::Entry;
 use crate::compiler::program::{Clock, Kinds, Point};
@@ -25,7 +25,7 @@ impl Collected {
         Collected { start: start.and_then(Point::tick), ..Collected::default() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, entry: Entry<'_>) {
         match entry.point {
             None => entry.push_to(&mut self.indexed, None),
@@ -42,8 +42,13 @@ impl Collected {
             }
         }
         if let (Some(point), Some(_)) = (entry.point, entry.extent) {
-            self.add(Entry::mark(point.end_of(entry.extent)));
+            self.reach(point.end_of(entry.extent));
         }
+    }
+
+    #[inline(never)]
+    fn reach(&mut self, point: Point) {
+        self.add(Entry::mark(point));
     }
 
     pub fn append(&mut self, other: Collected) {
@@ -57,9 +62,9 @@ impl Collected {
             .for_each(|tick| self.add(Entry::mark(Point::Tick(tick))));
     }
 
-    pub fn translate(&mut self, mut new_id: impl FnMut(Id) -> Id) {
-        self.indexed.translate(&mut new_id);
-        self.stamped.translate(new_id);
+    pub fn translate(&mut self, team: &Team, new_id: impl Fn(Id) -> Id + Sync) {
+        self.indexed.translate_on(team, &new_id);
+        self.stamped.translate_on(team, new_id);
     }
 
     /// Drops facts. Their times still count.

@@ -79,6 +79,29 @@ impl Lines {
         !self.is_skipping && memchr::memchr2(b'\n', b'\r', rest).is_some()
     }
 
+    /// Passes over the LF after a CR.
+    #[inline]
+    fn end_line(&mut self) {
+        if self.is_after_cr && !self.unread.is_empty() {
+            self.is_after_cr = false;
+            self.unread.start += usize::from(self.buffer[self.unread.start] == b'\n');
+        }
+    }
+
+    /// What has been read of the lines after the present one.
+    #[inline]
+    pub(super) fn ahead(&mut self) -> &[u8] {
+        self.end_line();
+        if self.is_skipping { &[] } else { &self.buffer[self.unread.clone()] }
+    }
+
+    /// Passes over some of those.
+    #[inline]
+    pub(super) fn skip(&mut self, bytes: usize, lines: u64) {
+        self.unread.start += bytes;
+        self.number += lines;
+    }
+
     /// The present line, without its end. Of one that is too long, its start.
     #[inline]
     pub fn line(&self) -> &[u8] {
@@ -99,10 +122,7 @@ impl Lines {
     pub fn advance(&mut self) -> Result<bool, Diagnostic> {
         let mut searched = 0;
         loop {
-            if self.is_after_cr && !self.unread.is_empty() {
-                self.is_after_cr = false;
-                self.unread.start += usize::from(self.buffer[self.unread.start] == b'\n');
-            }
+            self.end_line();
             let from = self.unread.start + searched;
             if let Some(length) = memchr::memchr2(b'\n', b'\r', &self.buffer[from..self.unread.end])
             {

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 use std::sync::Arc;
 
-use elarsc_rules::{Dictionary, Id};
+use elarsc_rules::{Dictionary, Id, Team};
 
 use super::decode::is_plain;
 use super::{Collected, Entry, Feed, Habits, Lines, Pace, Reader, Record, Schema, unreadable};
@@ -56,13 +56,13 @@ impl Loader {
     }
 
     pub fn load(&mut self, feed: &Feed, habits: Habits, threads: usize, progress: &Arc<Progress>) {
-        if feed.tables.is_empty() && self.load_in_parallel(feed, threads, progress).is_some() {
-            return;
-        }
-        if let Err(error) = self.load_in_order(feed, habits, progress) {
+        let is_loaded =
+            feed.tables.is_empty() && self.load_in_parallel(feed, threads, progress).is_some();
+        if !is_loaded && let Err(error) = self.load_in_order(feed, habits, progress) {
             self.diagnostics.push(error);
         }
         self.diagnostics.append(&mut self.schema.warnings);
+        self.dictionary.freeze();
     }
 
     fn load_in_order(
@@ -105,6 +105,7 @@ impl Loader {
         let (mut collected, mut diagnostics) = (Collected::default(), Vec::new());
         let (mut record, mut errors) = (Record::default(), 0);
         while errors < COUNTED_ERRORS {
+            read_plain(reader, &mut self.schema, &mut self.dictionary, &mut collected);
             match reader.read(&mut self.schema, &mut self.dictionary, &mut record) {
                 Ok(true) => record.entries().for_each(|entry| collected.add(entry)),
                 Ok(false) => break,
@@ -135,8 +136,8 @@ impl Loader {
         (collected, diagnostics)
     }
 
-    /// Reads the parts of a large, plain fact file at once. If there is anything to report it gives
-    /// up, since only reading in order finds the numbers of lines.
+    /// Reads the parts of a large, plain fact file at once. If anything is wrong it gives up, and
+    /// leaves the messages to reading in order.
     fn load_in_parallel(
         &mut self,
         feed: &Feed,
@@ -157,40 +158,57 @@ impl Loader {
                 copy: None,
                 progress: progress.clone(),
             };
-            let mut reader =
-                Reader::of_facts(Lines::plain(String::new(), Box::new(tap)), Pace::Live);
-            let (mut part, mut record) = (Loader::empty(self.schema.clone()), Record::default());
+            let lines = Lines::plain(feed.data.name(), Box::new(tap));
+            let (mut reader, mut record) = (Reader::of_facts(lines, Pace::Live), Record::default());
+            let mut part = Loader::empty(self.schema.for_a_part());
             while reader.read(&mut part.schema, &mut part.dictionary, &mut record).ok()? {
                 record.entries().for_each(|entry| part.collected.add(entry));
-                (part.schema.unused_names() == 0 && part.schema.warnings.is_empty())
-                    .then_some(())?;
+                part.schema.warnings.is_empty().then_some(())?;
+                read_plain(
+                    &mut reader,
+                    &mut part.schema,
+                    &mut part.dictionary,
+                    &mut part.collected,
+                );
             }
-            Some(part)
+            Some((part, reader.lines.number()))
         };
-        let parts: Vec<Option<Loader>> = std::thread::scope(|scope| {
-            let workers: Vec<_> =
-                starts.windows(2).map(|bounds| scope.spawn(|| read_part(bounds))).collect();
-            workers.into_iter().map(|worker| worker.join().ok().flatten()).collect()
+        let parts: Option<Vec<(Loader, u64)>> = std::thread::scope(|scope| {
+            let later = starts[1..].windows(2).map(|bounds| scope.spawn(|| read_part(bounds)));
+            let later: Vec<_> = later.collect();
+            let first = read_part(&starts[..2]);
+            let later = later.into_iter().map(|worker| worker.join().ok().flatten());
+            [first].into_iter().chain(later).collect()
         });
-        parts
-            .into_iter()
-            .collect::<Option<Vec<Loader>>>()?
-            .into_iter()
-            .for_each(|part| self.absorb(part));
+        let (parts, mut schema, mut lines) = (parts?, self.schema.clone(), 0);
+        for (part, length) in &parts {
+            schema.add_unused(&part.schema, lines)?;
+            lines += length;
+        }
+        self.schema = schema;
+        let team = Team::new(threads);
+        parts.into_iter().for_each(|(part, _)| self.absorb(part, &team));
         Some(())
     }
 
-    fn absorb(&mut self, mut part: Loader) {
-        // The smaller dictionary's values move into the larger.
-        if part.dictionary.weight() > self.dictionary.weight() {
-            std::mem::swap(&mut self.dictionary, &mut part.dictionary);
-            std::mem::swap(&mut self.collected, &mut part.collected);
-        }
-        if part.dictionary.weight() > 0 {
-            part.collected.translate(self.dictionary.adopter(&part.dictionary));
+    fn absorb(&mut self, mut part: Loader, team: &Team) {
+        if self.dictionary.weight() == 0 {
+            self.dictionary = part.dictionary;
+        } else if part.dictionary.weight() > 0 {
+            part.collected.translate(team, self.dictionary.absorb(part.dictionary, team));
         }
         self.collected.append(part.collected);
     }
+}
+
+#[inline(never)]
+fn read_plain(
+    reader: &mut Reader,
+    schema: &mut Schema,
+    dictionary: &mut Dictionary,
+    to: &mut Collected,
+) {
+    reader.read_plain(None, (schema, dictionary), |_, _| true, |entry| to.add(entry));
 }
 
 /// Offsets at the starts of lines that cut a file into about equal parts, and then its size.

@@ -1,157 +1,210 @@
 //! Reads the plain lines that make up nearly all of a fact file. It never reports an error: whatever
 //! it does not take goes to the full reader.
 
-use elarsc_rules::{Dictionary, Extent, Id, Number, RESERVED_WORDS};
+use elarsc_grammar::{Token, tokenize};
+use elarsc_rules::{Dictionary, Extent, Id, Number, PredicateId, RESERVED_WORDS};
 
-use super::{Record, Schema};
+use super::facts::parse_point;
+use super::scanner::{Scanner, Word, pack};
+use super::{Entry, Record, Schema};
 use crate::compiler::program::Point;
 
 /// This many digits fit a time point, and a small number.
 const MOST_DIGITS: usize = 18;
 
-const IS_WORD: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0u8;
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
+/// As [`Word::packed`] gives them. None has more than eight bytes.
+const RESERVED: [u64; RESERVED_WORDS.len()] = {
+    let mut all = [0; RESERVED_WORDS.len()];
+    let mut index = 0;
+    while index < all.len() {
+        assert!(RESERVED_WORDS[index].len() <= 8);
+        all[index] = pack(RESERVED_WORDS[index].as_bytes()).unwrap() as u64;
+        index += 1;
     }
-    table
+    all
 };
 
-struct Cursor<'a> {
-    line: &'a [u8],
-    at: usize,
+#[derive(Default)]
+pub(crate) struct Quick {
+    /// The latest timestamp and its time. Neighbours mostly share theirs.
+    stamp: (Vec<u8>, Option<Point>),
+    ids: Vec<Id>,
 }
 
-#[inline]
-pub(super) fn read(
-    line: &[u8],
-    schema: &Schema,
+/// How much of some text has been read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Taken {
+    pub bytes: usize,
+    pub lines: u64,
+}
+
+impl Quick {
+    /// Reads one line without its end.
+    #[inline]
+    pub(super) fn line(
+        &mut self,
+        line: &[u8],
+        schema: &Schema,
+        dictionary: &mut Dictionary,
+        record: &mut Record,
+    ) -> Option<()> {
+        let scanner = &mut Scanner { bytes: line, at: 0 };
+        while scanner.at < line.len() {
+            let (point, extent) = self.time(scanner, schema)?;
+            let predicate = match scanner.peek() {
+                b'.' if point.is_some() && extent.is_none() => None,
+                _ => Some(schema.id_of(atom(scanner, point, dictionary, &mut record.ids)?)?),
+            };
+            // A digit after the period would make a time a decimal.
+            (scanner.take(b'.') && !scanner.peek().is_ascii_digit()).then_some(())?;
+            while scanner.take(b' ') {}
+            predicate
+                .is_none_or(|predicate| schema.fits(predicate, record.pending()))
+                .then_some(())?;
+            record.finish(point, extent, predicate);
+        }
+        Some(())
+    }
+
+    /// Reads whole lines of one fact each, for as long as their times are `wanted`.
+    #[inline(always)]
+    pub fn lines(
+        &mut self,
+        text: &[u8],
+        (schema, dictionary): (&mut Schema, &mut Dictionary),
+        is_wanted: impl Fn(Option<Point>, Option<Extent>) -> bool,
+        mut take: impl FnMut(Entry<'_>),
+    ) -> Taken {
+        let scanner = &mut Scanner { bytes: text, at: 0 };
+        let mut taken = Taken::default();
+        let mut ids = std::mem::take(&mut self.ids);
+        while let Some((point, extent)) = self.time(scanner, schema)
+            && is_wanted(point, extent)
+            && let () = ids.clear()
+            && let Some(name) = atom(scanner, point, dictionary, &mut ids)
+            && scanner.take(b'.')
+            && (scanner.take(b'\n') || scanner.take(b'\r') && scanner.take(b'\n'))
+        {
+            let predicate: Option<PredicateId> = schema.id_of(name);
+            let is_taken = match predicate {
+                Some(predicate) => schema.fits(predicate, &ids),
+                None => schema.count_unused(name.bytes),
+            };
+            if !is_taken {
+                break;
+            }
+            take(Entry { point, extent, predicate, args: &ids });
+            taken = Taken { bytes: scanner.at, lines: taken.lines + 1 };
+        }
+        self.ids = ids;
+        taken
+    }
+
+    /// What a statement says before its atom.
+    #[inline(always)]
+    fn time(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        schema: &Schema,
+    ) -> Option<(Option<Point>, Option<Extent>)> {
+        let extent = match scanner.peek() {
+            b'@' => None,
+            b'+' => Some(Extent::Onwards),
+            b'-' => Some(Extent::Ends),
+            _ => return Some((None, None)),
+        };
+        scanner.at += usize::from(extent.is_some());
+        scanner.take(b'@').then_some(())?;
+        let start = scanner.at;
+        let first = Point::Index(scanner.digits(MOST_DIGITS)?);
+        match scanner.peek() {
+            b'-' => {
+                scanner.at = start;
+                Some((Some(self.timestamp(scanner.token(), schema)?), extent))
+            }
+            b'.' if extent.is_none() && scanner.bytes[scanner.at..].starts_with(b"..") => {
+                scanner.at += 2;
+                let extent = first.extent_to(Point::Index(scanner.digits(MOST_DIGITS)?)).ok()?;
+                // An interval needs a fact, even if it is one time point long.
+                (scanner.peek() == b' ').then_some((Some(first), extent))
+            }
+            _ => Some((Some(first), extent)),
+        }
+    }
+
+    #[inline(never)]
+    fn timestamp(&mut self, spelling: &[u8], schema: &Schema) -> Option<Point> {
+        if self.stamp.0 != spelling {
+            let text = str::from_utf8(spelling).ok()?;
+            let is_one = tokenize(text, 0).next()?.token == Token::Timestamp(text);
+            let point = is_one.then(|| parse_point(text, schema.tick, schema.zone.as_ref()).ok());
+            spelling.clone_into(&mut self.stamp.0);
+            self.stamp.1 = point.flatten();
+        }
+        self.stamp.1
+    }
+}
+
+/// Returns its name, and appends its arguments.
+#[inline(always)]
+fn atom<'a>(
+    scanner: &mut Scanner<'a>,
+    point: Option<Point>,
     dictionary: &mut Dictionary,
-    record: &mut Record,
-) -> Option<()> {
-    let mut cursor = Cursor { line, at: 0 };
-    while cursor.at < line.len() {
-        let mut point = None;
-        let mut extent = cursor.change();
-        if cursor.take(b'@') {
-            let first = Point::Index(cursor.digits(0, MOST_DIGITS)?);
-            point = Some(first);
-            if extent.is_none() && cursor.take(b'.') {
-                // A digit after the period would make the time a decimal.
-                (!cursor.peek().is_ascii_digit()).then_some(())?;
-                if !cursor.take(b'.') {
-                    while cursor.take(b' ') {}
-                    record.finish(point, None, None);
-                    continue;
-                }
-                extent = first.extent_to(Point::Index(cursor.digits(0, MOST_DIGITS)?)).ok()?;
+    ids: &mut Vec<Id>,
+) -> Option<Word<'a>> {
+    (point.is_none() || scanner.take(b' ')).then_some(())?;
+    let name = scanner.word();
+    if scanner.take(b'(') {
+        loop {
+            ids.push(value(scanner, dictionary)?);
+            if !scanner.take(b',') {
+                break;
             }
-            cursor.take(b' ').then_some(())?;
-        } else if extent.is_some() {
-            return None;
+            scanner.take(b' ');
         }
-        let predicate = schema.id(cursor.word())?;
-        if cursor.take(b'(') {
-            loop {
-                record.ids.push(cursor.value(dictionary)?);
-                if !cursor.take(b',') {
-                    break;
-                }
-                cursor.take(b' ');
-            }
-            cursor.take(b')').then_some(())?;
-        }
-        cursor.end_statement()?;
-        schema
-            .fits(predicate, record.pending())
-            .then(|| record.finish(point, extent, Some(predicate)))?;
+        scanner.take(b')').then_some(())?;
     }
-    Some(())
+    Some(name)
 }
 
-impl<'a> Cursor<'a> {
-    #[inline]
-    fn peek(&self) -> u8 {
-        self.line.get(self.at).copied().unwrap_or(b'\n')
-    }
-
-    #[inline]
-    fn take(&mut self, byte: u8) -> bool {
-        let is_there = self.line.get(self.at) == Some(&byte);
-        if is_there {
-            self.at += 1;
-        }
-        is_there
-    }
-
-    #[inline]
-    fn change(&mut self) -> Option<Extent> {
-        let extent = match self.peek() {
-            b'+' => Extent::Onwards,
-            b'-' => Extent::Ends,
-            _ => return None,
-        };
-        self.at += 1;
-        Some(extent)
-    }
-
-    #[inline]
-    fn end_statement(&mut self) -> Option<()> {
-        self.take(b'.').then(|| while self.take(b' ') {})
-    }
-
-    #[inline]
-    fn word(&mut self) -> &'a [u8] {
-        let rest = &self.line[self.at..];
-        let length = rest.iter().position(|&byte| !IS_WORD[usize::from(byte)]);
-        let word = &rest[..length.unwrap_or(rest.len())];
-        self.at += word.len();
-        word
-    }
-
-    /// `number` with between one and `most` more digits after it.
-    #[inline]
-    fn digits(&mut self, mut number: u64, most: usize) -> Option<u64> {
-        let start = self.at;
-        while let digit @ b'0'..=b'9' = self.peek() {
-            number = number.wrapping_mul(10).wrapping_add((digit - b'0').into());
-            self.at += 1;
-        }
-        (1..=most).contains(&(self.at - start)).then_some(number)
-    }
-
-    #[inline]
-    fn value(&mut self, dictionary: &mut Dictionary) -> Option<Id> {
-        match self.peek() {
-            b'a'..=b'z' => {
-                let name = self.word();
-                (!RESERVED_WORDS.iter().any(|word| word.as_bytes() == name))
-                    .then(|| dictionary.text(name))
+#[inline(always)]
+fn value(scanner: &mut Scanner<'_>, dictionary: &mut Dictionary) -> Option<Id> {
+    match scanner.peek() {
+        b'a'..=b'z' => {
+            let name = scanner.word();
+            match name.packed().map(u64::try_from) {
+                Some(Ok(packed)) if RESERVED.contains(&packed) => None,
+                Some(Ok(packed)) if name.bytes.len() < 8 => {
+                    Some(Id::packed_text(packed, name.bytes.len()))
+                }
+                _ => Some(dictionary.text(name.bytes)),
             }
-            b'"' => {
-                let rest = &self.line[self.at + 1..];
-                let text = &rest[..memchr::memchr2(b'"', b'\\', rest)?];
-                self.at += 1 + text.len();
-                (self.take(b'"') && (text.is_ascii() || str::from_utf8(text).is_ok()))
-                    .then(|| dictionary.text(text))
-            }
-            _ => self.number(dictionary),
         }
+        b'"' => {
+            scanner.at += 1;
+            let text = scanner.text()?;
+            scanner.take(b'"').then(|| dictionary.text(text))
+        }
+        _ => number(scanner, dictionary),
     }
+}
 
-    #[inline]
-    fn number(&mut self, dictionary: &mut Dictionary) -> Option<Id> {
-        let sign = if self.take(b'-') { -1 } else { 1 };
-        let start = self.at;
-        let whole = self.digits(0, MOST_DIGITS)?;
-        let point = self.at;
-        let (digits, scale) = match self.take(b'.') {
-            true => (self.digits(whole, MOST_DIGITS - (point - start))?, self.at - point - 1),
-            false if sign == 1 => return Some(Id::natural(whole)),
-            false => (whole, 0),
-        };
-        Some(dictionary.number(Number::new(sign * i128::from(digits), scale as u32).ok()?))
-    }
+#[inline(always)]
+fn number(scanner: &mut Scanner<'_>, dictionary: &mut Dictionary) -> Option<Id> {
+    let is_negative = scanner.take(b'-');
+    let start = scanner.at;
+    let whole = scanner.digits(MOST_DIGITS)?;
+    let point = scanner.at;
+    let (digits, scale) = match scanner.take(b'.') {
+        true => {
+            let fraction = scanner.digits(MOST_DIGITS - (point - start))?;
+            let scale = (scanner.at - point - 1) as u32;
+            (whole * 10u64.pow(scale) + fraction, scale)
+        }
+        false if !is_negative => return Some(Id::natural(whole)),
+        false => (whole, 0),
+    };
+    let mantissa = if is_negative { -i128::from(digits) } else { digits.into() };
+    Some(dictionary.number(Number::new(mantissa, scale).ok()?))
 }

@@ -1,13 +1,14 @@
 //! Reads any source one record at a time.
 
-use elarsc_rules::Dictionary;
+use elarsc_rules::{Dictionary, Extent};
 
 use super::decode::not_utf8;
 use super::facts::{self, Stopped};
 use super::lines::place_in;
 use super::pace::MAX_CONTINUATION_LINES;
 use super::table::Table;
-use super::{Feed, Habits, Lines, Pace, Record, Schema, json, quick};
+use super::{Entry, Feed, Habits, Lines, Pace, Quick, Record, Schema, Taken, json};
+use crate::compiler::program::Point;
 use crate::diagnostics::{Diagnostic, codes};
 
 /// A statement is read anew with each line that it gains, so one of several lines must be short.
@@ -17,6 +18,7 @@ pub(crate) struct Reader {
     pub lines: Lines,
     pub table: Option<Table>,
     pace: Pace,
+    quick: Quick,
     /// The present line ended an unfinished statement badly, and is still to be read by itself.
     is_line_pending: bool,
 }
@@ -27,7 +29,7 @@ impl Reader {
     }
 
     pub fn of_facts(lines: Lines, pace: Pace) -> Reader {
-        Reader { lines, table: None, pace, is_line_pending: false }
+        Reader { lines, table: None, pace, quick: Quick::default(), is_line_pending: false }
     }
 
     /// Whether it can go on after an error.
@@ -51,10 +53,31 @@ impl Reader {
         if !std::mem::take(&mut self.is_line_pending) && !self.lines.advance()? {
             return Ok(false);
         }
-        if quick::read(self.lines.line(), schema, dictionary, record).is_none() {
+        if self.quick.line(self.lines.line(), schema, dictionary, record).is_none() {
             self.read_in_full(schema, dictionary, record).inspect_err(|_| record.clear())?;
         }
         Ok(true)
+    }
+
+    /// Takes the plain facts that come next and are at hand, for as long as their times are wanted.
+    /// This is several times as fast as [`Reader::read`], which must deal with whatever stops it.
+    /// If its lines are fed to it, `fed` has those to come.
+    #[inline(always)]
+    pub fn read_plain(
+        &mut self,
+        fed: Option<&[u8]>,
+        known: (&mut Schema, &mut Dictionary),
+        is_wanted: impl Fn(Option<Point>, Option<Extent>) -> bool,
+        take: impl FnMut(Entry<'_>),
+    ) -> Taken {
+        if self.table.is_some() || self.is_line_pending {
+            return Taken::default();
+        }
+        let taken = self.quick.lines(fed.unwrap_or(self.lines.ahead()), known, is_wanted, take);
+        if fed.is_none() {
+            self.lines.skip(taken.bytes, taken.lines);
+        }
+        taken
     }
 
     #[cold]

@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 
 use super::names::Names;
 use super::rounded::rounded;
+use super::scanner::Word;
 use crate::compiler::program::{Content, Point, Predicate, Program, Tick, Type};
 use crate::diagnostics::{DataPlace, Diagnostic, codes, count, nearest};
 
@@ -74,8 +75,34 @@ impl Schema {
         self.ids.get(name)
     }
 
+    #[inline(always)]
+    pub(super) fn id_of(&self, name: Word<'_>) -> Option<PredicateId> {
+        self.ids.of_word(name)
+    }
+
+    /// Counts a fact of a predicate that the program does not use, unless it is the first.
+    #[inline(never)]
+    pub(super) fn count_unused(&mut self, name: &[u8]) -> bool {
+        let known = str::from_utf8(name).ok().and_then(|name| self.unused.get_mut(name));
+        known.map(|(facts, _)| *facts += 1).is_some()
+    }
+
+    /// Adds those of the next part of a file, which comes after so many lines. `None` if their order matters.
+    pub(super) fn add_unused(&mut self, part: &Schema, lines: u64) -> Option<()> {
+        for (name, (facts, place)) in &part.unused {
+            let place = place.clone().map(|place| DataPlace { line: lines + place.line, ..place });
+            self.unused.entry(name.clone()).or_insert((0, place)).0 += facts;
+        }
+        (self.unused.len() <= MOST_UNUSED_NAMES).then_some(())
+    }
+
+    /// A copy that has counted none of those.
+    pub fn for_a_part(&self) -> Schema {
+        Schema { unused: BTreeMap::new(), ..self.clone() }
+    }
+
     /// Whether [`Schema::admit`] would take these arguments without more ado.
-    #[inline]
+    #[inline(always)]
     pub fn fits(&self, id: PredicateId, args: &[Id]) -> bool {
         let predicate = &self.predicates[id.index()];
         predicate.arity == Some(args.len())

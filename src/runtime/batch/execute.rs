@@ -89,6 +89,7 @@ impl Execution<'_> {
 
         let mut request = self.request.clone();
         request.interrupt = Arc::default();
+        request.threads /= stretches.len();
         let run_stretch = |times: &RangeInclusive<Time>, collector: &mut C| {
             let mut request = request.clone();
             request.times = times.clone();

@@ -16,7 +16,8 @@ use std::sync::{Arc, OnceLock};
 
 use elarsc_dataflow::Cluster;
 use elarsc_rules::{
-    Answers, Batch, Dictionary, Differ, Extent, Failure, Id, MAX_TIME, PredicateId, Time, Urgency,
+    Answers, Batch, Dictionary, Differ, Extent, Facts, Failure, Id, MAX_TIME, PredicateId, Time,
+    Urgency,
 };
 use hashbrown::HashSet;
 
@@ -42,6 +43,14 @@ struct Waiting {
     arrived: Collected,
     /// The latest time of each kind that has arrived.
     latest: (Option<Time>, Option<i64>),
+}
+
+/// What it takes to read facts into an open time point.
+pub(crate) struct Inlet<'a> {
+    pub schema: &'a mut Schema,
+    pub dictionary: &'a mut Dictionary,
+    pub facts: &'a mut Facts,
+    pub time: Time,
 }
 
 enum Phase {
@@ -248,6 +257,18 @@ impl Stream {
         }
         self.facts += u64::from(predicate.is_some());
         Ok(())
+    }
+
+    /// Where facts for a time point that has had one can go without more ado, unless it has closed.
+    /// What is read into it must then be added to `facts`.
+    #[inline]
+    pub fn inlet(&mut self, point: Point) -> Option<Inlet<'_>> {
+        let Phase::Running(driver) = &mut self.phase else { return None };
+        let is_known = self.program.clock.origin.is_some() || point.tick().is_none();
+        let time =
+            self.program.clock.time(point).filter(|_| is_known && self.timeless.is_empty())?;
+        let facts = self.input.last_at(time).filter(|_| time >= self.closing)?;
+        Some(Inlet { schema: &mut self.schema, dictionary: driver.dictionary(), facts, time })
     }
 
     fn close_while_waiting(&mut self) {

@@ -33,6 +33,12 @@ impl Pending {
         &mut self.open[position].1
     }
 
+    /// The same, if it is the latest that has any.
+    #[inline]
+    pub fn last_at(&mut self, time: Time) -> Option<&mut Facts> {
+        self.open.back_mut().filter(|(last, _)| *last == time).map(|(_, facts)| &mut **facts)
+    }
+
     /// The open time points that have facts.
     #[inline]
     pub fn arrived(&self) -> impl Iterator<Item = (Time, &Facts)> + Clone {

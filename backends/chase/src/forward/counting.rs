@@ -8,7 +8,8 @@
 use elarsc_rules::{Failure, PredicateId};
 
 use crate::engine::Engine;
-use crate::join::{Cursor, Effect};
+use crate::head::Effect;
+use crate::join::Cursor;
 use crate::plan::{Role, Seed};
 use crate::store::{Support, View};
 use crate::task::Task;
@@ -77,7 +78,7 @@ impl Counting {
                 })?;
             }
             if effect == Effect::Gain {
-                engine.scratch.shaken.append(&mut self.fallen);
+                engine.shaken.append(&mut self.fallen);
             }
             self.spread(effect, tasks, engine)?;
         }
@@ -86,16 +87,16 @@ impl Counting {
 
     /// An attempt that was given up may have left some.
     fn reset(&mut self, engine: &mut Engine) {
-        engine.scratch.shaken.clear();
+        engine.shaken.clear();
         self.fallen.clear();
     }
 
     /// Starts or stops the shaken facts, and then in rounds those that this shakes.
     #[inline]
     fn spread(&mut self, effect: Effect, tasks: &mut [Task], engine: &mut Engine) -> Outcome {
-        while !engine.scratch.shaken.is_empty() {
+        while !engine.shaken.is_empty() {
             self.round.clear();
-            for (predicate, row) in engine.scratch.shaken.drain(..) {
+            for (predicate, row) in engine.shaken.drain(..) {
                 let table = &mut engine.tables[predicate];
                 if effect == Effect::Gain {
                     let support = &mut table.supports[row as usize];

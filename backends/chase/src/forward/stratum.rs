@@ -57,7 +57,7 @@ impl Stratum {
 
         // A cycle that may not end is watched by its rounds, which updates do not have.
         let is_countable =
-            is_countable && schedule.tasks.iter().all(|task| task.inventor.is_none());
+            is_countable && schedule.tasks.iter().all(|task| task.query.inventor.is_none());
         for (position, input) in inputs.iter().enumerate() {
             let wire = &mut wiring.wires[input.predicate.index()];
             wire.strata.push((node, position));

@@ -51,6 +51,7 @@ impl Compiler<'_> {
     pub fn clause(&mut self, clause: &Clause) -> Query {
         Query {
             is_helper: clause.is_helper,
+            has_distinct_matches: clause.has_distinct_matches(),
             ..self.query(&clause.rule, Some(clause.now), clause.owns_nulls)
         }
     }
@@ -61,6 +62,9 @@ impl Compiler<'_> {
             reads: Vec::new(),
             heads: Vec::new(),
             skolem: rule.skolem.clone(),
+            emitted: Vec::new(),
+            has_distinct_matches: false,
+            inventor: None,
             owns_nulls,
             is_helper: false,
             registers: vec![Id::default(); rule.variables.len()],
@@ -81,7 +85,18 @@ impl Compiler<'_> {
         let mut builder = Builder { query, rule, driver: self.driver, dictionary: self.dictionary };
         builder.query.goals = builder.goals(&body, scope, Role::Positive);
         builder.query.heads = rule.head.iter().map(|atom| builder.head(atom)).collect();
-        builder.query
+        let mut query = builder.query;
+        query.emitted = match query.only_head() {
+            Some(_) => query.heads[0].columns.clone(),
+            None => {
+                let mut emitted = rule.skolem.as_ref().map_or(Vec::new(), |it| it.frontier.clone());
+                let others: Vec<Var> =
+                    rule.frontier().into_iter().filter(|it| !emitted.contains(it)).collect();
+                emitted.extend(others);
+                emitted
+            }
+        };
+        query
     }
 }
 

@@ -80,6 +80,13 @@ pub struct Query {
     pub reads: Vec<Read>,
     pub heads: Vec<Head>,
     pub skolem: Option<Skolem>,
+    /// What a match is written from: the columns of an [only head](Query::only_head), or else the
+    /// frontier of its nulls and what more its heads need.
+    pub emitted: Vec<Var>,
+    /// Whether those differ in any two matches of a fixpoint.
+    pub has_distinct_matches: bool,
+    /// The rule to blame, if it is in a cycle that may make new values for ever.
+    pub inventor: Option<Span>,
     /// Whether no other query makes the same nulls.
     pub owns_nulls: bool,
     /// Whether its facts are exempt from the limit on their number.
@@ -102,6 +109,15 @@ impl Query {
         let writes_clock =
             |present: Var| self.heads.iter().any(|head| head.columns.contains(&present));
         self.reads_clock || self.skolem.is_some() || self.present.is_some_and(writes_clock)
+    }
+
+    /// The table of its head, if that is one atom without nulls.
+    #[inline]
+    pub fn only_head(&self) -> Option<TableId> {
+        match (&self.heads[..], &self.skolem) {
+            ([head], None) => Some(TableId::of(head.predicate, head.layer)),
+            _ => None,
+        }
     }
 
     /// The positions of the reads that are neither negated nor aggregated.

@@ -9,6 +9,10 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// The indexes that must be up to date.
     pub indexes: Vec<usize>,
+    /// The tables in which whole rows are looked up.
+    pub sets: Vec<TableId>,
+    /// A read whose rows can be taken a part at a time, with its table.
+    pub divided: Option<(usize, TableId)>,
     /// The sizes of the reads' tables that it was made for.
     pub sizes: Vec<u32>,
 }

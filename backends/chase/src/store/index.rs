@@ -1,133 +1,189 @@
 //! Indexes on some columns of a table. They are brought up to date before a join that uses them.
 
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use elarsc_rules::{Id, Time};
-use hashbrown::hash_table::Entry;
-use hashbrown::{HashMap, HashTable};
+use elarsc_rules::{Id, Slots, Team, Time};
+use hashbrown::HashMap;
 
-use super::table::{Table, hash, reset};
+use super::row::{AT_ONCE, hash};
+use super::table::Table;
 use super::tables::{TableId, Tables};
 
 const NO_ROW: u32 = u32::MAX;
 
-/// The rows that share a key.
-#[derive(Clone, Copy, Debug)]
-pub struct Group {
-    /// The newest in a chained index; in an ordered one the oldest, which names the group.
-    pub row: u32,
-    pub count: u32,
-}
-
-#[derive(Debug)]
-enum Members {
-    /// For each row, the next older one with its key. Joins, which share the index, unlink dead rows as they pass.
-    Chained(Vec<AtomicU32>),
-    /// Group, time and row, for ranges of time.
-    Ordered(BTreeSet<(u32, Time, u32)>),
-}
-
+/// The rows that share a key make a *group*.
 #[derive(Debug)]
 pub struct Index {
     pub table: TableId,
     columns: Vec<usize>,
-    groups: HashTable<Group>,
-    members: Members,
+    /// A row of each group: the head of its chain, or in an ordered index its oldest, which names it.
+    groups: Slots,
+    /// For each row, the next in its group's chain. Joins, which share the index, unlink dead rows as they pass.
+    chains: Vec<AtomicU32>,
+    /// In the place of those, group, time and row, for ranges of time.
+    ordered: Option<BTreeSet<(u32, Time, u32)>>,
     indexed: u32,
     epoch: u64,
 }
 
+#[inline(always)]
+fn key<'a>(columns: &'a [usize], table: &'a Table, row: u32) -> impl Iterator<Item = Id> + Clone {
+    let row = table.row(row);
+    columns.iter().map(move |&column| row[column])
+}
+
+#[inline(always)]
+fn has_key(columns: &[usize], table: &Table, row: u32, wanted: impl Iterator<Item = Id>) -> bool {
+    key(columns, table, row).zip(wanted).all(|(a, b)| a == b)
+}
+
 impl Index {
     pub fn new(table: TableId, columns: Vec<usize>, by_time: bool) -> Index {
-        let members =
-            if by_time { Members::Ordered(BTreeSet::new()) } else { Members::Chained(Vec::new()) };
-        Index { table, columns, groups: HashTable::new(), members, indexed: 0, epoch: 0 }
+        let (groups, chains) = Default::default();
+        Index {
+            table,
+            columns,
+            groups,
+            chains,
+            ordered: by_time.then(BTreeSet::new),
+            indexed: 0,
+            epoch: 0,
+        }
     }
 
     /// Brings it up to date with its table.
     #[inline]
-    pub fn follow(&mut self, table: &Table) {
+    pub fn follow(&mut self, table: &Table, team: &Team) {
         if self.epoch != table.epoch() || self.indexed < table.len() {
-            self.catch_up(table);
+            self.catch_up(table, team);
         }
     }
 
-    fn catch_up(&mut self, table: &Table) {
+    #[inline(never)]
+    fn catch_up(&mut self, table: &Table, team: &Team) {
         if self.epoch != table.epoch() {
             self.epoch = table.epoch();
             self.indexed = 0;
-            reset(&mut self.groups);
-            match &mut self.members {
-                Members::Chained(older) => older.clear(),
-                Members::Ordered(rows) => rows.clear(),
+            self.groups.clear();
+            self.chains.clear();
+            self.ordered.iter_mut().for_each(BTreeSet::clear);
+        }
+        let rows = std::mem::replace(&mut self.indexed, table.len())..table.len();
+        if self.ordered.is_some() {
+            return self.order(rows, table);
+        }
+        team.extend(&mut self.chains, rows.len(), |_| AtomicU32::new(NO_ROW));
+        if team.shares(rows.len()) {
+            return self.chain_together(rows, table, team);
+        }
+        for first in rows.clone().step_by(AT_ONCE) {
+            let part = first..rows.end.min(first + AT_ONCE as u32);
+            self.groups.reserve(part.len(), team);
+            self.warm_rows(part.clone(), table);
+            for row in part {
+                let key = key(&self.columns, table, row);
+                let hash = hash(key.clone());
+                let slot =
+                    self.groups.seek(hash, |head| has_key(&self.columns, table, head, key.clone()));
+                self.groups.put(slot, hash, row);
+                *self.chains[row as usize].get_mut() = slot.item.unwrap_or(NO_ROW);
             }
         }
-        let key = |row: u32| {
-            let row = table.row(row);
-            self.columns.iter().map(move |&column| row[column])
-        };
-        let mut unordered = Vec::new();
-        for row in self.indexed..table.len() {
-            let entry = self.groups.entry(
-                hash(key(row)),
-                |group| key(group.row).eq(key(row)),
-                |group| hash(key(group.row)),
-            );
-            let previous = match &entry {
-                Entry::Occupied(entry) => entry.get().row,
-                Entry::Vacant(_) => NO_ROW,
-            };
-            let group = entry.or_insert(Group { row, count: 0 }).into_mut();
-            group.count += 1;
-            match &mut self.members {
-                Members::Chained(older) => {
-                    older.push(previous.into());
-                    group.row = row;
-                }
-                Members::Ordered(_) => unordered.push((group.row, table.time(row), row)),
-            }
+    }
+
+    /// Each row may start a group, so the rows go in as many at a time as there is room for.
+    fn chain_together(&mut self, mut rows: Range<u32>, table: &Table, team: &Team) {
+        while !rows.is_empty() {
+            self.groups.reserve(rows.len().min(self.groups.len() / 2 + (1 << 16)), team);
+            let end = rows.start as usize + rows.len().min(self.groups.room());
+            let groups = team.sum(rows.start as usize..end, |part| {
+                let chain = |&row: &u32| {
+                    if row.is_multiple_of(AT_ONCE as u32) {
+                        self.warm_rows(row..table.len().min(row + AT_ONCE as u32), table);
+                    }
+                    let key = key(&self.columns, table, row);
+                    let is_same = |head| has_key(&self.columns, table, head, key.clone());
+                    let head = self.groups.claim(hash(key.clone()), row, true, is_same);
+                    self.chains[row as usize].store(head.unwrap_or(NO_ROW), Relaxed);
+                    head.is_none()
+                };
+                (part.start as u32..part.end as u32).filter(chain).count()
+            });
+            self.groups.count_claims(groups);
+            rows.start = end as u32;
         }
-        match &mut self.members {
+    }
+
+    fn order(&mut self, rows: Range<u32>, table: &Table) {
+        let entries = rows.map(|row| {
+            self.groups.reserve(1, Team::alone());
+            let key = key(&self.columns, table, row);
+            let hash = hash(key.clone());
+            let slot =
+                self.groups.seek(hash, |oldest| has_key(&self.columns, table, oldest, key.clone()));
+            let group = slot.item.unwrap_or(row);
+            self.groups.put(slot, hash, group);
+            (group, table.time(row), row)
+        });
+        match &mut self.ordered {
+            Some(ordered) if !ordered.is_empty() => ordered.extend(entries),
             // Building a tree from all its entries at once is much faster than inserting them.
-            Members::Ordered(rows) if rows.is_empty() => *rows = unordered.into_iter().collect(),
-            Members::Ordered(rows) => rows.extend(unordered),
-            Members::Chained(_) => {}
+            ordered => *ordered = Some(entries.collect()),
         }
-        self.indexed = table.len();
     }
 
     #[inline]
-    pub fn group(&self, table: &Table, key: impl Iterator<Item = Id> + Clone) -> Option<Group> {
-        let is_same = |group: &Group| {
-            let row = table.row(group.row);
-            self.columns.iter().zip(key.clone()).all(|(&column, id)| row[column] == id)
-        };
-        self.groups.find(hash(key.clone()), is_same).copied()
+    fn warm_rows(&self, rows: Range<u32>, table: &Table) {
+        self.warm(table, rows.map(|row| hash(key(&self.columns, table, row))));
     }
 
-    /// In a chained index, the next older row with the key of this one that is not dead.
+    /// Whether its look-ups miss the cache.
     #[inline]
+    pub fn is_large(&self) -> bool {
+        self.groups.is_large()
+    }
+
+    /// As [`Table::warm`], for the hashes of keys.
+    #[inline]
+    pub fn warm(&self, table: &Table, hashes: impl ExactSizeIterator<Item = u64>) {
+        if self.is_large() {
+            table.warm_through(&self.groups, hashes);
+        }
+    }
+
+    /// The row that stands for the group with this key.
+    #[inline(always)]
+    pub fn group(&self, table: &Table, key: impl Iterator<Item = Id> + Clone) -> Option<u32> {
+        self.groups
+            .seek(hash(key.clone()), |row| has_key(&self.columns, table, row, key.clone()))
+            .item
+    }
+
+    /// The same for a key of one column.
+    #[inline(always)]
+    pub fn group_of_one(&self, table: &Table, key: Id) -> Option<u32> {
+        self.groups.seek(hash([key].into_iter()), |row| table.row(row)[self.columns[0]] == key).item
+    }
+
+    /// In a chained index, the next row with the key of this one that is not dead.
+    #[inline(always)]
     pub fn older(&self, table: &Table, row: u32) -> Option<u32> {
-        let Members::Chained(older) = &self.members else { return None };
-        let link = &older[row as usize];
+        let link = &self.chains[row as usize];
         let mut next = link.load(Relaxed);
-        while table.signals.is_dead(next) {
-            next = older[next as usize].load(Relaxed);
+        while table.signals.dead() > 0 && table.signals.is_dead(next) {
+            next = self.chains[next as usize].load(Relaxed);
             link.store(next, Relaxed);
         }
         (next != NO_ROW).then_some(next)
     }
 
     /// The rows of a group of an ordered index whose times lie in the range.
-    pub fn during(&self, group: Group, times: RangeInclusive<Time>) -> impl Iterator<Item = u32> {
-        let rows = match &self.members {
-            Members::Ordered(rows) if !times.is_empty() => {
-                Some(rows.range((group.row, *times.start(), 0)..=(group.row, *times.end(), NO_ROW)))
-            }
-            _ => None,
-        };
+    pub fn during(&self, group: u32, times: RangeInclusive<Time>) -> impl Iterator<Item = u32> {
+        let ordered = self.ordered.as_ref().filter(|_| !times.is_empty());
+        let rows = ordered
+            .map(|rows| rows.range((group, *times.start(), 0)..=(group, *times.end(), NO_ROW)));
         rows.into_iter().flatten().map(|&(_, _, row)| row)
     }
 }
@@ -149,11 +205,12 @@ impl Indexes {
     }
 
     #[inline]
-    pub fn catch_up(&mut self, index: usize, tables: &Tables) {
+    pub fn catch_up(&mut self, index: usize, tables: &Tables, team: &Team) {
         let index = &mut self.all[index];
-        index.follow(&tables[index.table]);
+        index.follow(&tables[index.table], team);
     }
 
+    #[inline]
     pub fn all(&self) -> &[Index] {
         &self.all
     }

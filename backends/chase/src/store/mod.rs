@@ -1,15 +1,19 @@
 //! Where facts are kept.
 
+mod annex;
 mod index;
+mod row;
 mod signals;
 mod support;
 mod table;
 mod tables;
 mod totals;
 
-pub use index::{Group, Index, Indexes};
+pub use annex::{Annex, Block};
+pub use index::{Index, Indexes};
+pub use row::{AT_ONCE, hash};
 pub use signals::{Moves, View};
 pub use support::Support;
-pub use table::{Table, hash};
+pub use table::Table;
 pub use tables::{Layer, TableId, Tables};
 pub use totals::{Tally, Totals};

@@ -47,6 +47,12 @@ impl Signals {
         self.states.get(row as usize).is_none_or(|state| view.0 >> (state & 7) & 1 == 1)
     }
 
+    /// If not, each view has all rows.
+    #[inline]
+    pub fn are_tracked(&self) -> bool {
+        !self.states.is_empty()
+    }
+
     #[inline]
     pub fn holds(&self, row: u32) -> bool {
         self.shows(View::NOW, row)

@@ -1,64 +1,30 @@
+//! The rows of one predicate.
+
 use std::hint::black_box;
 
-use elarsc_rules::{Id, Marks, Rows, Time};
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use elarsc_rules::{Id, Marks, Rows, Slots, Team, Time, Var};
 
+use super::row::{AT_ONCE, by_arity, hash, hash_of, row, same, width};
 use super::signals::{Moves, Signals, View};
 use super::support::Support;
 
 /// Dead rows are dropped once they outnumber the others by this many.
 const SLACK: u32 = 64;
 
-/// A table with more rows than this does not fit the nearest caches.
-const LARGE: u32 = 1 << 14;
-
 /// Rows of one length, in the order in which they were added. Those that are not dead are distinct.
 #[derive(Debug, Default)]
 pub struct Table {
     arity: usize,
-    len: u32,
-    cells: Vec<Id>,
+    pub(super) len: u32,
+    pub(super) cells: Vec<Id>,
     /// The first `hashed` rows. The rest are known to be new, and wait until a row is looked for.
-    set: HashTable<u32>,
-    hashed: u32,
+    pub(super) set: Slots,
+    pub(super) hashed: u32,
     pub signals: Signals,
     /// For each row, while its derivations are counted.
     pub supports: Vec<Support>,
     /// Changes when rows are removed, which tells indexes to start over.
     epoch: u64,
-}
-
-#[inline]
-pub fn hash(ids: impl Iterator<Item = Id>) -> u64 {
-    ids.fold(0x243f_6a88_85a3_08d3, |state, id| {
-        let product = u128::from(state ^ id.bits()) * 0x9e37_79b9_7f4a_7c15;
-        product as u64 ^ (product >> 64) as u64
-    })
-}
-
-#[inline]
-fn row(cells: &[Id], arity: usize, index: u32) -> &[Id] {
-    &cells[index as usize * arity..][..arity]
-}
-
-/// Rows are too short for a call to `memcmp` to pay.
-#[inline]
-fn same(a: &[Id], b: &[Id]) -> bool {
-    match (a, b) {
-        ([a], [b]) => a == b,
-        ([a, c], [b, d]) => a == b && c == d,
-        _ => a.iter().zip(b).all(|(a, b)| a == b),
-    }
-}
-
-/// Empties a hash table, and gives back the room that a past burst needed: clearing costs its size.
-pub fn reset<T>(set: &mut HashTable<T>) {
-    if set.capacity() > 1024 + 16 * set.len() {
-        *set = HashTable::new();
-    } else {
-        set.clear();
-    }
 }
 
 impl Table {
@@ -83,7 +49,7 @@ impl Table {
 
     #[inline]
     pub fn is_large(&self) -> bool {
-        self.hashed > LARGE
+        self.set.is_large()
     }
 
     /// How many rows hold.
@@ -97,6 +63,7 @@ impl Table {
         (self.signals.first_alive()..self.len).filter(move |&row| self.signals.shows(view, row))
     }
 
+    #[inline]
     pub fn epoch(&self) -> u64 {
         self.epoch
     }
@@ -126,40 +93,101 @@ impl Table {
         self.len += 1;
     }
 
+    /// The same for the values of some registers.
+    #[inline(always)]
+    pub fn push_from(&mut self, registers: &[Id], columns: &[Var]) {
+        self.cells.extend(columns.iter().map(|var| registers[var.index()]));
+        self.len += 1;
+    }
+
+    /// The same for many.
+    #[inline]
+    pub fn push_all(&mut self, rows: Rows<'_>, team: &Team) {
+        let cells = rows.cells();
+        if team.shares(cells.len()) {
+            team.reserve(&mut self.cells, cells.len());
+            team.extend(&mut self.cells, cells.len(), |cell| cells[cell]);
+        } else {
+            self.cells.extend_from_slice(cells);
+        }
+        self.len += rows.len() as u32;
+    }
+
+    /// Makes room for so many more rows, and if they `are_looked_up` for finding them. That spares
+    /// growing step by step.
+    pub fn expect(&mut self, rows: usize, are_looked_up: bool, team: &Team) {
+        team.reserve(&mut self.cells, rows * self.arity);
+        if are_looked_up {
+            self.set.reserve(rows + (self.len - self.hashed) as usize, team);
+        }
+    }
+
     /// The position of the row, and whether it had to be added.
     #[inline]
     pub fn insert(&mut self, new: &[Id]) -> (u32, bool) {
-        self.make_room();
-        let (cells, arity) = (&self.cells, self.arity);
-        let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
-        match self.set.entry(
-            hash(new.iter().copied()),
-            |&index| same(row(cells, arity, index), new),
-            rehash,
-        ) {
-            Entry::Occupied(entry) => (*entry.get(), false),
-            Entry::Vacant(entry) => {
-                entry.insert(self.len);
-                self.hashed += 1;
-                self.push(new.iter().copied());
-                (self.len - 1, true)
-            }
+        self.catch_up(Team::alone());
+        self.set.reserve(1, Team::alone());
+        self.insert_hashed::<0>(new, hash_of::<0>(new))
+    }
+
+    #[inline(always)]
+    fn insert_hashed<const N: usize>(&mut self, new: &[Id], hash: u64) -> (u32, bool) {
+        let new = &new[..width::<N>(self.arity)];
+        let slot = self.set.seek(hash, |index| same(row(&self.cells, new.len(), index), new));
+        if let Some(index) = slot.item {
+            return (index, false);
+        }
+        self.set.put(slot, hash, self.len);
+        self.hashed += 1;
+        if N == 0 {
+            new.iter().for_each(|&id| self.cells.push(id))
+        } else {
+            self.cells.extend_from_slice(new)
+        }
+        self.len += 1;
+        (self.len - 1, true)
+    }
+
+    /// Adds those of the rows that are new.
+    #[inline]
+    pub fn insert_all(&mut self, rows: Rows<'_>, team: &Team) {
+        self.catch_up(team);
+        by_arity!(self.arity, self.insert_each(rows, team))
+    }
+
+    fn insert_each<const N: usize>(&mut self, rows: Rows<'_>, team: &Team) {
+        let arity = width::<N>(self.arity);
+        let new = |index: usize| row(rows.cells(), arity, index as u32);
+        for first in (0..rows.len()).step_by(AT_ONCE) {
+            let part = first..rows.len().min(first + AT_ONCE);
+            self.set.reserve(part.len(), team);
+            self.warm(part.clone().map(|index| hash_of::<N>(new(index))));
+            part.for_each(|index| {
+                _ = self.insert_hashed::<N>(new(index), hash_of::<N>(new(index)))
+            });
         }
     }
 
     /// The position of a row in a table with signals, and whether it had to be added. A new one does not hold yet.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, new: &[Id]) -> (u32, bool) {
-        self.make_room();
-        let (cells, arity) = (&self.cells, self.arity);
-        let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
-        let is_same = |&index: &u32| same(row(cells, arity, index), new);
-        match self.set.entry(hash(new.iter().copied()), is_same, rehash) {
-            Entry::Occupied(entry) if !self.signals.is_dead(*entry.get()) => {
-                return (*entry.get(), false);
-            }
-            entry => _ = entry.insert(self.len),
+        match new.len() {
+            1 => self.entry_of::<1>(new),
+            2 => self.entry_of::<2>(new),
+            _ => self.entry_of::<0>(new),
         }
+    }
+
+    #[inline]
+    fn entry_of<const N: usize>(&mut self, new: &[Id]) -> (u32, bool) {
+        self.catch_up(Team::alone());
+        self.set.reserve(1, Team::alone());
+        let (new, hash) = (&new[..width::<N>(new.len())], hash_of::<N>(new));
+        let slot = self.set.seek(hash, |index| same(row(&self.cells, new.len(), index), new));
+        if let Some(index) = slot.item.filter(|&index| !self.signals.is_dead(index)) {
+            return (index, false);
+        }
+        self.set.put(slot, hash, self.len);
         self.hashed += 1;
         self.push(new.iter().copied());
         self.signals.add();
@@ -169,63 +197,98 @@ impl Table {
     /// The newest row with these values, which may be dead.
     #[inline]
     pub fn find(&mut self, wanted: &[Id]) -> Option<u32> {
-        self.catch_up();
-        self.set.find(hash(wanted.iter().copied()), |&index| same(self.row(index), wanted)).copied()
+        self.catch_up(Team::alone());
+        self.find_hashed(wanted.iter().copied())
     }
 
-    /// Looks rows up and forgets the outcome, so that their cache misses overlap. Where each
-    /// look-up is followed by more work, they come one after the other.
+    /// The same among the rows that were there when it last [caught up](Table::catch_up).
+    #[inline(always)]
+    pub fn find_hashed(&self, wanted: impl Iterator<Item = Id> + Clone) -> Option<u32> {
+        // Threads may be adding rows that have no cells here yet.
+        let is_wanted = |index| {
+            index < self.len && self.row(index).iter().zip(wanted.clone()).all(|(a, b)| *a == b)
+        };
+        self.set.seek(hash(wanted.clone()), is_wanted).item
+    }
+
+    /// Whether a row without its last value is among those.
     #[inline]
+    pub fn has_start_of(&self, row: &[Id]) -> bool {
+        self.find_hashed(row[..self.arity].iter().copied()).is_some()
+    }
+
+    /// Touches what the look-ups of these hashes will need, so that their cache misses overlap. Where
+    /// each look-up is followed by more work, they come one after the other.
+    #[inline(always)]
     pub fn warm(&self, hashes: impl ExactSizeIterator<Item = u64>) {
-        if hashes.len() > 1 {
-            let found = hashes.filter_map(|hash| self.set.find(hash, |_| true));
-            black_box(
-                found
-                    .filter_map(|&index| self.row(index).first())
-                    .fold(0, |all, id| all ^ id.bits()),
-            );
+        if self.set.is_large() && hashes.len() > 1 {
+            self.warm_through(&self.set, hashes);
         }
     }
 
-    /// A set that grows by itself reads the rows in its own order, with a cache miss for each.
-    #[inline]
-    fn make_room(&mut self) {
-        if self.is_large() && self.set.len() == self.set.capacity() {
-            self.grow();
+    /// The same for any table of its rows' positions.
+    #[inline(always)]
+    pub(super) fn warm_through(
+        &self,
+        slots: &Slots,
+        mut hashes: impl ExactSizeIterator<Item = u64>,
+    ) {
+        while hashes.len() > 0 {
+            let mut rows = [0; AT_ONCE];
+            let rows = &mut rows[..hashes.len().min(AT_ONCE)];
+            rows.iter_mut().zip(&mut hashes).for_each(|(row, hash)| *row = slots.glance(hash));
+            let first =
+                |&row: &u32| self.cells.get(row as usize * self.arity).map_or(0, |id| id.bits());
+            black_box(rows.iter().map(first).fold(0, |all, word| all ^ word));
         }
-        self.catch_up();
     }
 
-    #[cold]
-    fn grow(&mut self) {
-        // The old one goes first, so that both are never held at once.
-        let capacity = std::mem::take(&mut self.set).capacity();
-        self.set = HashTable::with_capacity(2 * capacity);
-        self.hashed = 0;
-    }
-
-    #[inline]
-    fn catch_up(&mut self) {
+    /// Makes all its rows ready to be found.
+    #[inline(always)]
+    pub fn catch_up(&mut self, team: &Team) {
         if self.hashed < self.len {
-            self.hash_waiting();
+            self.hash_waiting(team);
         }
     }
 
     #[inline(never)]
-    fn hash_waiting(&mut self) {
-        let (cells, arity) = (&self.cells, self.arity);
-        let rehash = |&index: &u32| hash(row(cells, arity, index).iter().copied());
-        self.set.reserve((self.len - self.hashed) as usize, rehash);
-        for index in self.hashed..self.len {
-            if self.signals.dead() == 0 {
-                self.set.insert_unique(rehash(&index), index, rehash);
-            } else if !self.signals.is_dead(index) {
-                let is_same =
-                    |&other: &u32| same(row(cells, arity, other), row(cells, arity, index));
-                self.set.entry(rehash(&index), is_same, rehash).insert(index);
+    fn hash_waiting(&mut self, team: &Team) {
+        let waiting = self.hashed as usize..self.len as usize;
+        self.set.reserve(waiting.len(), team);
+        self.hashed = self.len;
+        if self.signals.dead() == 0 && team.shares(waiting.len()) {
+            let hash = |index: usize| hash_of::<0>(self.row(index as u32));
+            team.sum(waiting.clone(), |part| {
+                for first in part.clone().step_by(AT_ONCE) {
+                    let part = first..part.end.min(first + AT_ONCE);
+                    self.warm(part.clone().map(hash));
+                    part.for_each(|index| {
+                        _ = self.set.claim(hash(index), index as u32, false, |_| false)
+                    });
+                }
+                0
+            });
+            return self.set.count_claims(waiting.len());
+        }
+        by_arity!(self.arity, self.hash_each(waiting))
+    }
+
+    fn hash_each<const N: usize>(&mut self, waiting: std::ops::Range<usize>) {
+        let arity = width::<N>(self.arity);
+        for first in waiting.clone().step_by(AT_ONCE) {
+            let part = first as u32..waiting.end.min(first + AT_ONCE) as u32;
+            let row = |index| row(&self.cells, arity, index);
+            self.warm(part.clone().map(|index| hash_of::<N>(row(index))));
+            for index in part.filter(|&index| !self.signals.is_dead(index)) {
+                let hash = hash_of::<N>(row(index));
+                // It takes the place of a dead row with its values.
+                self.set.put(
+                    self.set.seek(hash, |other| same(row(other), row(index))),
+                    hash,
+                    index,
+                );
             }
         }
-        self.hashed = self.len;
     }
 
     /// Makes the present the past. If that was the time to drop the dead rows, returns where the others went.
@@ -305,7 +368,7 @@ impl Table {
     fn truncate(&mut self, len: usize) {
         self.cells.truncate(len * self.arity);
         if self.hashed > 0 {
-            reset(&mut self.set);
+            self.set.clear();
         }
         self.len = len as u32;
         self.hashed = 0;

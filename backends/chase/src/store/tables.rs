@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use elarsc_rules::{Id, Predicate, PredicateId};
+use elarsc_rules::{Id, Predicate, PredicateId, Team};
 
 use super::table::Table;
 
@@ -99,27 +99,23 @@ impl Tables {
         self.0.iter_mut().step_by(2)
     }
 
-    /// Adds a fact to a table without signals, and says whether it is new. A row that `is_fresh`
-    /// holds a null that was just made, so it need not be looked for.
+    /// For a table with times, the facts of its predicate that hold at all times, if there are any.
+    /// Those are not to be added to it.
     #[inline]
-    pub fn insert(
-        &mut self,
-        predicate: PredicateId,
-        layer: Layer,
-        row: &[Id],
-        is_fresh: bool,
-    ) -> bool {
-        if layer == Layer::TIMED {
-            let background = self.get_mut(predicate, Layer::BACKGROUND);
-            if !background.is_empty() && background.find(&row[..background.arity()]).is_some() {
+    pub fn background_of(&self, table: TableId) -> Option<TableId> {
+        let background = TableId(table.0 - table.0 % 2);
+        (background != table && !self[background].is_empty()).then_some(background)
+    }
+
+    /// Adds a fact to a table without signals, and says whether it is new.
+    #[inline]
+    pub fn insert(&mut self, table: TableId, row: &[Id]) -> bool {
+        if let Some(background) = self.background_of(table) {
+            self[background].catch_up(Team::alone());
+            if self[background].has_start_of(row) {
                 return false;
             }
         }
-        let table = self.get_mut(predicate, layer);
-        if is_fresh {
-            table.push(row.iter().copied());
-            return true;
-        }
-        table.insert(row).1
+        self[table].insert(row).1
     }
 }

@@ -10,7 +10,7 @@ use elarsc_rules::{
 };
 
 use crate::engine::Engine;
-use crate::store::Layer;
+use crate::store::{Layer, TableId};
 use background::Background;
 use coverage::Views;
 use views::extract_views;
@@ -61,7 +61,7 @@ pub fn run(
         for (row, time) in rows.iter().zip(std::iter::from_fn(|| time)) {
             timed_row.clear();
             timed_row.extend(row.iter().copied().chain([Id::natural(time)]));
-            engine.tables.insert(predicate, Layer::TIMED, &timed_row, false);
+            engine.tables.insert(TableId::of(predicate, Layer::TIMED), &timed_row);
         }
     }
     rules

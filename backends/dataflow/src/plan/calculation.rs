@@ -92,11 +92,11 @@ impl Frame<'_> {
                 Step::Times(var, bounds, once) => return self.each(*var, bounds, *once, steps),
                 Step::Check(constraint) => constraint.holds(|var| self.time(var)),
                 Step::Compare(left, comparison, right) => {
-                    let sides = self.value(left)?.zip(self.value(right)?);
-                    sides.is_some_and(|(left, right)| self.values.holds(left, *comparison, right))
+                    left.holds(*comparison, right, self.registers, self.values)?
                 }
                 Step::Assign(var, formula) => {
-                    let value = self.value(formula)?;
+                    let value = formula.value(self.registers, self.values)?;
+                    let value = value.map(|value| value.intern(self.values));
                     self.set(*var, value)
                 }
                 Step::Solve(var, sum, number, horizon) => {
@@ -149,10 +149,6 @@ impl Frame<'_> {
 
     fn time(&self, var: Var) -> i128 {
         self.registers[var.index()].bits().into()
-    }
-
-    fn value(&mut self, formula: &Formula) -> Result<Option<Id>, TooLarge> {
-        formula.value(self.registers, self.values)
     }
 
     fn set(&mut self, var: Var, value: Option<Id>) -> bool {

@@ -39,7 +39,7 @@ pub fn watch<'s, T: Stamp>(
                 if let Some(limit) = max_depth.filter(|&limit| round / rules > limit) {
                     return alarm.raise(Failure::TooDeep(rule, limit));
                 }
-                let written = cycles.entry(time).or_default().count(row.words().len(), rule);
+                let written = cycles.entry(time).or_default().count(1, row.words().len(), rule);
                 if let (Err(failure), None) = (written, max_facts) {
                     return alarm.raise(failure);
                 }

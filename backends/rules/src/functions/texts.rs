@@ -16,7 +16,7 @@ pub enum Datum {
 }
 
 impl Datum {
-    pub(super) fn number(&self) -> Option<Number> {
+    pub(crate) fn number(&self) -> Option<Number> {
         if let Datum::Number(number) = self { Some(*number) } else { None }
     }
 }

@@ -1,7 +1,7 @@
 //! Which variables the rows of a match fix, and what that says about a clause.
 
 use super::circuit::{Clause, is_total};
-use crate::{Comparison, Literal, LiteralKind, Relation, Var, distinct};
+use crate::{Atom, Comparison, Literal, LiteralKind, Relation, Var, distinct};
 
 /// The variables that a nested literal takes from `scope`.
 pub(super) fn fixed(literal: &Literal, scope: &[Var]) -> Vec<Var> {
@@ -68,6 +68,13 @@ impl Clause {
         !self.is_restless()
             && self.is_determined()
             && self.rule.body.iter().all(|literal| is_flat(literal, &self.scope()))
+    }
+
+    /// Whether no two of its matches agree on what its head and its nulls need.
+    pub fn has_distinct_matches(&self) -> bool {
+        let wanted = self.wanted();
+        let mut vars = self.rule.body.iter().filter_map(Literal::atom).flat_map(Atom::vars);
+        vars.all(|var| var == self.now || wanted.contains(&var)) && self.is_determined()
     }
 
     /// Whether no time but `now` ranges freely over the timeline.

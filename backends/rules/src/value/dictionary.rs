@@ -2,13 +2,15 @@ mod packed;
 
 use std::cmp::Ordering;
 
-use xxhash_rust::xxh3::{xxh3_128, xxh3_128_with_seed};
+use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::id::{Id, Kind, text_prefix};
-use super::null::{DIGEST_BITS, Triggers, label_digits, parse_label, write_label};
+use super::null::{DIGEST_BITS, Triggers, digest, label_digits, parse_label, write_label};
 use super::pool::Pool;
 use super::{Number, Value, write_text};
-use crate::Comparison;
+use crate::{Comparison, Team};
+
+const MANY_STRINGS: usize = 1 << 12;
 
 /// Turns values into [`Id`]s and back.
 #[derive(Clone, Debug, Default)]
@@ -16,8 +18,6 @@ pub struct Dictionary {
     pool: Pool,
     triggers: Triggers,
     has_given_triggers: bool,
-    /// Scratch space for the bytes that a digest is taken of.
-    identity: Vec<[u8; 16]>,
 }
 
 /// The entries of a dictionary that are still in use.
@@ -139,16 +139,26 @@ impl Dictionary {
     /// dictionary meets it for the first time. [`Id::sibling`] gives the rule's other nulls.
     #[inline]
     pub fn skolem(&mut self, seed: u128, frontier: impl Iterator<Item = Id>) -> (Id, bool) {
-        let mut identity = std::mem::take(&mut self.identity);
-        identity.clear();
-        identity.push(seed.to_le_bytes());
-        for id in frontier {
-            identity.push(self.fingerprint(id).to_le_bytes());
-        }
-        let digest = xxh3_128(identity.as_flattened()) >> (u128::BITS - DIGEST_BITS);
-        self.identity = identity;
+        self.trigger(self.digest(seed, frontier))
+    }
+
+    /// What tells that trigger from all others.
+    #[inline]
+    pub fn digest(&self, seed: u128, frontier: impl Iterator<Item = Id>) -> u128 {
+        digest(seed, frontier.map(|id| self.fingerprint(id)))
+    }
+
+    /// [`Self::skolem`], given the digest.
+    #[inline]
+    pub fn trigger(&mut self, digest: u128) -> (Id, bool) {
         let (slot, is_new) = self.triggers.intern(digest);
         (Id::skolem(slot), is_new)
+    }
+
+    /// The first null of a trigger that it has surely not met, which saves looking for it.
+    #[inline]
+    pub fn new_trigger(&mut self, digest: u128) -> Id {
+        Id::skolem(self.triggers.push(digest))
     }
 
     /// Stands for a value in a digest, the same in every dictionary.
@@ -185,14 +195,32 @@ impl Dictionary {
         }
     }
 
-    /// [`Self::adopt`] for many ids, which looks each text up once.
-    pub fn adopter<'a>(&'a mut self, other: &'a Dictionary) -> impl FnMut(Id) -> Id + 'a {
-        let mut adopted = vec![None; other.pool.slot_count()];
-        move |id| match id.kind() {
-            Kind::PooledText => {
-                *adopted[id.payload() as usize].get_or_insert_with(|| self.adopt(id, other))
+    /// Takes over the values of a reader's dictionary, and returns what gives its ids their new ones.
+    pub fn absorb(&mut self, other: Dictionary, team: &Team) -> impl Fn(Id) -> Id + Sync + use<> {
+        let triggers = 0..other.triggers.slot_count() as u32;
+        let nulls: Vec<Id> = triggers.map(|slot| self.adopt(Id::skolem(slot), &other)).collect();
+        // Each frozen part costs a look-up for each string that comes later, so a few are copied.
+        let slots = match other.pool.slot_count() {
+            0..MANY_STRINGS => {
+                let strings = (0..other.pool.slot_count() as u32).map(|slot| other.pool.get(slot));
+                strings.map(|string| self.pool.intern(string)).collect()
             }
-            _ => self.adopt(id, other),
+            _ => self.pool.absorb(other.pool, team),
+        };
+        move |id| match id.kind() {
+            Kind::Natural | Kind::SmallNumber | Kind::ShortText => id,
+            Kind::SkolemNull => {
+                let (slot, variable) = id.slot_and_variable();
+                nulls[slot as usize].sibling(variable.into())
+            }
+            kind => Id::new(kind, slots[id.payload() as usize].into()),
+        }
+    }
+
+    /// Lets its copies share the values that it has now, if they are many. No sweep frees those.
+    pub fn freeze(&mut self) {
+        if self.pool.live_bytes() > 16 * MANY_STRINGS {
+            self.pool.freeze();
         }
     }
 
@@ -307,6 +335,7 @@ impl Dictionary {
     }
 
     /// Roughly the memory in use, in entries, to decide when to sweep.
+    #[inline]
     pub fn weight(&self) -> usize {
         self.triggers.live() + self.pool.live() + self.pool.live_bytes() / 32
     }
@@ -377,6 +406,21 @@ mod tests {
             let unpacked = there.unpack(&words);
             assert_eq!(there.value(unpacked), value);
             assert_eq!(there.fingerprint(unpacked), here.fingerprint(id));
+        }
+    }
+
+    #[test]
+    fn absorbed_values_keep_their_identity() {
+        let text = |number: usize| Value::Text(format!("the text number {number}"));
+        let (mut all, team) = (Dictionary::default(), Team::new(2));
+        for numbers in [0..10, 5..40_000, 0..9, 30_000..50_000, 35_000..60_000] {
+            let values: Vec<Value> = numbers.map(text).chain(samples()).collect();
+            let mut part = Dictionary::default();
+            let ids: Vec<Id> = values.iter().map(|value| part.intern(value)).collect();
+            let translate = all.absorb(part, &team);
+            for (id, value) in ids.into_iter().map(translate).zip(values) {
+                assert_eq!((id, all.value(id)), (all.intern(&value), value));
+            }
         }
     }
 

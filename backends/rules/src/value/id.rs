@@ -32,8 +32,10 @@ impl Id {
         Id((kind as u64) << PAYLOAD_BITS | payload)
     }
 
+    /// The inverse of [`Id::bits`].
+    #[doc(hidden)]
     #[inline]
-    pub(super) fn of_bits(bits: u64) -> Id {
+    pub fn of_bits(bits: u64) -> Id {
         Id(bits)
     }
 
@@ -110,7 +112,7 @@ impl Id {
     }
 
     #[inline]
-    pub(super) fn small_number(number: Number) -> Option<Id> {
+    pub(crate) fn small_number(number: Number) -> Option<Id> {
         let mantissa = i64::try_from(number.mantissa()).ok()?;
         if number.scale() == 0 && (0..=PAYLOAD as i64).contains(&mantissa) {
             return Some(Id(mantissa as u64));
@@ -133,6 +135,14 @@ impl Id {
     pub fn short_text(text: &[u8]) -> Option<Id> {
         (text.len() <= SHORT_TEXT_BYTES)
             .then(|| Id::new(Kind::ShortText, text_prefix(text) | text.len() as u64))
+    }
+
+    /// The same for at most seven bytes that are in a word already, the first lowest.
+    #[doc(hidden)]
+    #[inline]
+    pub fn packed_text(bytes: u64, length: usize) -> Id {
+        debug_assert!(length <= SHORT_TEXT_BYTES && bytes >> (8 * length) == 0);
+        Id::new(Kind::ShortText, bytes.swap_bytes() >> 5 | length as u64)
     }
 
     #[inline]

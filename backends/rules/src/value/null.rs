@@ -3,10 +3,10 @@
 //! A *trigger* is a rule with values for its frontier, known by a 100-bit digest of both. A label is
 //! that digest in 20 base-32 digits, then the index of the existential variable unless it is 0.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::pool::{occupied, occupy};
+use crate::{Slots, Team};
 
 const LABEL_DIGITS: usize = 20;
 pub(super) const DIGEST_BITS: u32 = 5 * LABEL_DIGITS as u32;
@@ -17,21 +17,53 @@ const ALPHABET: &[u8; 32] = b"0123456789abcdefghijklmnopqrstuv";
 pub(super) struct Triggers {
     digests: Vec<u128>,
     free: Vec<u32>,
-    slots: HashTable<u32>,
+    slots: Slots,
+    /// Those that are not among the slots yet. Most are never looked for.
+    waiting: Vec<u32>,
+}
+
+/// The digest of a rule's seed and the fingerprints of a frontier.
+#[inline]
+pub(super) fn digest(seed: u128, frontier: impl Iterator<Item = u128>) -> u128 {
+    // Most frontiers fit on the stack.
+    let (mut few, mut length) = ([seed.to_le_bytes(); 8], 1);
+    let mut many = Vec::new();
+    for word in frontier.map(u128::to_le_bytes) {
+        match few.get_mut(length) {
+            Some(place) => (*place, length) = (word, length + 1),
+            None => many.push(word),
+        }
+    }
+    let hash = match many.is_empty() {
+        true => xxh3_128(few[..length].as_flattened()),
+        false => xxh3_128([&few[..], &many].concat().as_flattened()),
+    };
+    hash >> (u128::BITS - DIGEST_BITS)
 }
 
 impl Triggers {
     /// The digest's slot, and whether it is new.
     #[inline]
     pub fn intern(&mut self, digest: u128) -> (u32, bool) {
-        let digests = &mut self.digests;
-        let is_same = |&slot: &u32| digests[slot as usize] == digest;
-        match self.slots.entry(digest as u64, is_same, |&slot| digests[slot as usize] as u64) {
-            Entry::Occupied(entry) => (*entry.get(), false),
-            Entry::Vacant(entry) => {
-                (*entry.insert(occupy(digests, &mut self.free, digest)).get(), true)
-            }
+        self.slots.reserve(1 + self.waiting.len(), Team::alone());
+        for slot in self.waiting.drain(..) {
+            let hash = self.digests[slot as usize] as u64;
+            self.slots.put(self.slots.seek(hash, |_| false), hash, slot);
         }
+        let place = self.slots.seek(digest as u64, |slot| self.digests[slot as usize] == digest);
+        place.item.map(|slot| (slot, false)).unwrap_or_else(|| {
+            let slot = occupy(&mut self.digests, &mut self.free, digest);
+            self.slots.put(place, digest as u64, slot);
+            (slot, true)
+        })
+    }
+
+    /// The slot for a digest that is known to be new.
+    #[inline]
+    pub fn push(&mut self, digest: u128) -> u32 {
+        let slot = occupy(&mut self.digests, &mut self.free, digest);
+        self.waiting.push(slot);
+        slot
     }
 
     #[inline]
@@ -45,12 +77,13 @@ impl Triggers {
         self.free.is_empty() && self.digests.get(slot as usize) == Some(&digest)
     }
 
+    #[inline]
     pub fn live(&self) -> usize {
-        self.slots.len()
+        self.digests.len() - self.free.len()
     }
 
     pub fn occupied(&self) -> Vec<bool> {
-        occupied(self.slot_count(), &self.free)
+        occupied(self.slot_count(), self.free.iter().copied())
     }
 
     pub fn slot_count(&self) -> usize {
@@ -61,13 +94,9 @@ impl Triggers {
     pub fn sweep(&mut self, keep: &[bool]) {
         self.slots.clear();
         self.free.clear();
-        let hash = |&slot: &u32| self.digests[slot as usize] as u64;
+        self.waiting.clear();
         for slot in (0..self.digests.len() as u32).rev() {
-            if keep[slot as usize] {
-                self.slots.insert_unique(hash(&slot), slot, hash);
-            } else {
-                self.free.push(slot);
-            }
+            if keep[slot as usize] { &mut self.waiting } else { &mut self.free }.push(slot);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A row comes on when it is set, and goes off when its key is reset while it is not set.
 
-use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Time};
+use elarsc_rules::{Dictionary, Edge, Id, Marks, Memory, Run, Team, Time};
 use hashbrown::HashMap;
 
 use super::inbox::Inbox;
@@ -48,8 +48,8 @@ impl Latch {
     fn reset(&mut self, now: Time, table: &mut Table) {
         let mut next = match &mut self.index {
             Some(index) => {
-                index.follow(table);
-                index.group(table, self.values.iter().copied()).map(|group| group.row)
+                index.follow(table, Team::alone());
+                index.group(table, self.values.iter().copied())
             }
             None => table.find(&self.values),
         };

@@ -4,13 +4,14 @@ use elarsc_rules::{Bounds, Constraint, Relation, Sort, Time, Var};
 
 use crate::plan::query::{Goal, Query};
 use crate::plan::step::{Repeat, Step};
-use crate::store::{Indexes, Tables};
+use crate::store::{Indexes, TableId, Tables};
 
 pub(super) struct Shared<'a> {
     pub query: &'a Query,
     pub tables: &'a Tables,
     pub indexes: &'a mut Indexes,
     pub used: Vec<usize>,
+    pub sets: Vec<TableId>,
     pub horizon: Time,
 }
 

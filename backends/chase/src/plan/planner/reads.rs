@@ -172,7 +172,10 @@ impl Planner<'_, '_> {
             None if key.is_empty() || is_short_lived && self.probes <= FEW_PROBES => {
                 return self.access(table, read, columns, Method::Full, &[]);
             }
-            None if key.len() == columns.len() => Method::Member,
+            None if key.len() == columns.len() => {
+                self.shared.sets.push(table);
+                Method::Member
+            }
             None => Method::Chained(index(false)),
         };
         self.access(table, read, columns, method, &key)
