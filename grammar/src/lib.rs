@@ -17,4 +17,4 @@ lalrpop_util::lalrpop_mod!(
 
 pub use error::{SyntaxError, SyntaxErrorKind};
 pub use lexer::{Lexeme, Token, tokenize, unescape};
-pub use parse::{for_each_statement, parse_body, parse_directives, parse_program};
+pub use parse::{parse_body, parse_directives, parse_pieces, parse_program};

@@ -22,42 +22,40 @@ type Statements<'s> = Vec<Spanned<Statement<'s>>>;
 
 /// The statements that could be read, and an error for each that could not.
 pub fn parse_program(text: &str) -> (Statements<'_>, Vec<SyntaxError>) {
-    let mut statements = Vec::new();
-    let errors = for_each_statement(text, |statement| statements.push(statement));
-    (statements, errors)
+    let mut errors = Vec::new();
+    (parse_pieces(text, &mut errors).flatten().collect(), errors)
 }
 
-/// The same, one statement at a time.
-pub fn for_each_statement<'s>(
+/// The same, some statements at a time.
+pub fn parse_pieces<'s>(
     text: &'s str,
-    visit: impl FnMut(Spanned<Statement<'s>>),
-) -> Vec<SyntaxError> {
-    parse_some(text, |_| true, visit)
+    errors: &mut Vec<SyntaxError>,
+) -> impl Iterator<Item = Statements<'s>> + Send {
+    parse_some(text, |_| true, errors)
 }
 
 /// The directives, with any statements that a missing period has joined to them.
 pub fn parse_directives(text: &str) -> (Statements<'_>, Vec<SyntaxError>) {
-    let mut statements = Vec::new();
+    let mut errors = Vec::new();
     let has_directive = |lexemes: &[Lexeme<'_>]| {
         lexemes.iter().any(|lexeme| matches!(lexeme.token, Token::Directive(_)))
     };
     let text = if text.contains('#') { text } else { "" };
-    let errors = parse_some(text, has_directive, |statement| statements.push(statement));
-    (statements, errors)
+    (parse_some(text, has_directive, &mut errors).flatten().collect(), errors)
 }
 
 fn parse_some<'s>(
     text: &'s str,
-    is_wanted: impl Fn(&[Lexeme<'s>]) -> bool,
-    mut visit: impl FnMut(Spanned<Statement<'s>>),
-) -> Vec<SyntaxError> {
-    let mut errors = Vec::new();
+    is_wanted: impl Fn(&[Lexeme<'s>]) -> bool + Send,
+    errors: &mut Vec<SyntaxError>,
+) -> impl Iterator<Item = Statements<'s>> + Send {
     let mut tokens = tokenize(text, 0).peekable();
-    while errors.len() < MAX_ERRORS && tokens.peek().is_some() {
-        let lexemes = screen(text, &mut tokens, &is_wanted, &mut errors);
-        parse_piece(text, lexemes, &mut errors).into_iter().for_each(&mut visit);
-    }
-    errors
+    std::iter::from_fn(move || {
+        (errors.len() < MAX_ERRORS && tokens.peek().is_some()).then(|| {
+            let lexemes = screen(text, &mut tokens, &is_wanted, errors);
+            parse_piece(text, lexemes, errors)
+        })
+    })
 }
 
 fn parse_piece<'s>(

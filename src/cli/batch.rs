@@ -12,7 +12,7 @@ use super::stats::Stats;
 use super::{out_file, signals};
 use crate::diagnostics::{Diagnostic, Error, codes};
 use crate::io::Progress;
-use crate::io::input::{feeds, read_program};
+use crate::io::input::{feeds, read_program_for_run};
 use crate::io::output::{
     Chart, Charted, Collector, Counter, Lines, Printer, timeline_svg, timeline_text, write_files,
 };
@@ -29,7 +29,7 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let backend = backend(&options)?;
     args.cluster.check(&options)?;
     let data = args.inputs.data()?;
-    let checked = read_program(args.inputs.program(), args.ask.as_deref())?;
+    let checked = read_program_for_run(args.inputs.program(), args.ask.as_deref(), options.thread_count())?;
     if let Some(path) = &args.out {
         if path.to_string_lossy().contains("://") {
             let error =
@@ -89,6 +89,10 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
         let page = console.watch(&progress, || report::report(&mut job, &chart));
         write_files([(path.clone(), page.as_bytes())])?;
     }
+    // The process need not wait until these are freed.
+    let large = (job.problem, job.program, checked.program.clone());
+    drop(checked);
+    _ = std::thread::Builder::new().spawn(|| drop(large));
     Ok(())
 }
 

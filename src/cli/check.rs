@@ -17,7 +17,7 @@ use crate::runtime::{Options, backend};
 
 pub fn run(args: &Check, console: &Console) -> Result<(), Error> {
     let options = Options { target: args.target.clone(), ..args.inputs.options() };
-    let checked = read_program(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program())?;
     let mut job =
         Job::load(&checked, &args.inputs.data()?, &options, Purpose::Check, &Arc::default())?;
     if let Some(path) = &args.graph {

@@ -19,7 +19,7 @@ use crate::runtime::describe;
 
 pub fn explain(args: &Explain, console: &Console) -> Result<(), Error> {
     let options = args.limits.apply(args.inputs.options());
-    let checked = read_program(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program())?;
     let (data, progress) = (args.inputs.data()?, Arc::default());
     let mut job = console
         .watch(&progress, || Job::load(&checked, &data, &options, Purpose::Answers, &progress))?;

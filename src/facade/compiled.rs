@@ -31,7 +31,7 @@ pub fn compile(name: &str, text: &str) -> Result<Compiled, Error> {
 
 /// Reads and checks a program. `#input` files are relative to its folder.
 pub fn compile_file(path: impl AsRef<Path>) -> Result<Compiled, Error> {
-    Ok(Compiled { checked: read_program(path.as_ref(), None)? })
+    Ok(Compiled { checked: read_program(path.as_ref())? })
 }
 
 /// A program without errors. Cloning it is cheap.

@@ -92,20 +92,25 @@ impl Engine {
     ) -> (u32, usize) {
         let Engine { tables, dictionary, scratch, .. } = self;
         // If no other rule makes these nulls and none was given, a trigger that is known has fired.
+        // Going forward the present is part of each trigger, so only this fixpoint can have met it.
         let is_sole_maker = query.owns_nulls && !dictionary.has_given_triggers();
         let (mut facts, mut written) = (0, 0);
         for (position, row) in rows.iter().enumerate() {
             query.emitted.iter().zip(row).for_each(|(var, &id)| registers[var.index()] = id);
             let mut has_new_nulls = false;
             if let Some(skolem) = &query.skolem {
-                let first;
-                (first, has_new_nulls) = match is_sole_maker && query.has_distinct_matches {
-                    true => (dictionary.new_trigger(digests[position]), true),
-                    false => dictionary.trigger(digests[position]),
+                let digest = digests[position];
+                let first = match is_sole_maker {
+                    true if query.has_distinct_matches => Some(dictionary.new_trigger(digest)),
+                    true if query.present.is_some() => dictionary.young_trigger(digest),
+                    _ => {
+                        let first;
+                        (first, has_new_nulls) = dictionary.trigger(digest);
+                        (has_new_nulls || !is_sole_maker).then_some(first)
+                    }
                 };
-                if is_sole_maker && !has_new_nulls {
-                    continue;
-                }
+                let Some(first) = first else { continue };
+                has_new_nulls |= is_sole_maker;
                 for (position, var) in skolem.existentials.iter().enumerate() {
                     registers[var.index()] = first.sibling(position);
                 }

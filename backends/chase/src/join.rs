@@ -183,7 +183,7 @@ impl Join<'_> {
     }
 
     #[inline(never)]
-    fn complete_match(&mut self) -> Result<(), Box<Failure>> {
+    pub fn complete_match(&mut self) -> Result<(), Box<Failure>> {
         let Join { query, store: Store { tables, .. }, .. } = *self;
         let matches = &mut self.scratch.matches;
         if let Some(growing) = self.ranked {

@@ -3,6 +3,7 @@
 //! This crate is internal to `elarsc`; nothing in it is kept stable.
 
 mod awake;
+mod bulk;
 mod engine;
 mod forward;
 mod head;

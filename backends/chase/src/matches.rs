@@ -30,6 +30,15 @@ impl Matches {
         self.count += 1;
     }
 
+    /// Adds so many matches, and returns their cells to be filled.
+    #[inline]
+    pub fn grow(&mut self, count: usize, arity: usize) -> &mut [Id] {
+        let start = self.cells.len();
+        self.cells.resize(start + count * arity, Id::default());
+        self.count += count;
+        &mut self.cells[start..]
+    }
+
     /// Adds a value to the last match.
     #[inline]
     pub fn append(&mut self, id: Id) {

@@ -13,6 +13,7 @@ type Ending = Result<Option<bool>, Box<Failure>>;
 
 /// What more rows than this bring into the cache would be gone before it is used.
 const MOST_ANNOUNCED: usize = 4096;
+const FEWEST_IN_BULK: usize = 12;
 
 impl Join<'_> {
     /// Each method has a function of its own, so that a look-up does not pay for setting up the others.
@@ -35,7 +36,7 @@ impl Join<'_> {
     }
 
     #[inline(always)]
-    fn cursor(&self, access: &Access) -> Cursor {
+    pub fn cursor(&self, access: &Access) -> Cursor {
         access.read.map_or(Cursor::ALL, |read| self.cursors[read].clone())
     }
 
@@ -67,6 +68,12 @@ impl Join<'_> {
         let Cursor { range, view, .. } = self.cursor(access);
         let table = &self.store.tables[access.table];
         let rows = range.start.max(table.signals.first_alive())..range.end.min(table.len());
+        if rows.len() >= FEWEST_IN_BULK
+            && repeat == Repeat::All
+            && self.in_bulk(access, rows.clone(), view, rest)?
+        {
+            return Ok(None);
+        }
         let view = Some(view).filter(|_| table.signals.are_tracked());
         if rows.len() > AT_ONCE / 4 {
             self.announce(table, rows.clone(), access, rest);

@@ -132,6 +132,7 @@ impl Schedule {
     fn run(&mut self, engine: &mut Engine, watcher: &mut impl Watcher) -> Result<(), Box<Failure>> {
         self.fixpoint += 1;
         engine.meter.start_fixpoint();
+        engine.dictionary.start_round();
         let mut previous = 0;
         while let Some(first) = self.awake.first() {
             let peers = &self.peers[first];

@@ -156,8 +156,13 @@ impl Facts {
         let run = &mut self.runs[run];
         run.count += 1;
         let cells = &mut self.columns[run.column as usize].cells;
-        // Rows are too short for a call to `memcpy` to pay.
-        row.iter().for_each(|&id| cells.push(id));
+        // Most rows are too short for a call to `memcpy` to pay.
+        match *row {
+            [a] => cells.push(a),
+            [a, b] => cells.extend([a, b]),
+            [a, b, c] => cells.extend([a, b, c]),
+            _ => cells.extend_from_slice(row),
+        }
     }
 
     #[inline(never)]

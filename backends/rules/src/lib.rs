@@ -62,7 +62,7 @@ pub use position::{PredicateId, Var};
 pub use problem::{Chase, Problem, Request};
 pub use rule::{Predicate, Rule, RuleSet, Skolem, Sort, Variable, distinct};
 pub use share::Share;
-pub use slots::{Slot, Slots};
+pub use slots::{Filling, Slot, Slots};
 pub use span::Span;
 pub use strata::{Dependency, NegativeCycle, Strata, dependencies};
 pub use team::Team;

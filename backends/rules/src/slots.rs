@@ -11,6 +11,8 @@ use crate::Team;
 
 const EMPTY: u64 = 0;
 const FEWEST_SLOTS: usize = 16;
+/// So many fit the nearest caches. There a collision costs more than the room that avoids it.
+const SMALL: usize = 1 << 16;
 
 /// Open addressing with linear probing, at most five eighths full. Nothing is removed, except all.
 #[derive(Debug, Default)]
@@ -44,6 +46,37 @@ fn has_hash(entry: u64, hash: u64) -> bool {
     (entry ^ hash) >> 32 == 0
 }
 
+#[inline(always)]
+fn home(hash: u64, slots: usize) -> usize {
+    (((hash >> 32) * slots as u64) >> 32) as usize
+}
+
+/// Slots whose size and count stay in registers.
+pub struct Filling<'a> {
+    entries: &'a mut [AtomicU64],
+    added: usize,
+}
+
+impl Filling<'_> {
+    /// Adds a number unless one `is_match`, and returns whether it did.
+    #[inline(always)]
+    pub fn add(&mut self, hash: u64, new: u32, mut is_match: impl FnMut(u32) -> bool) -> bool {
+        let mut position = home(hash, self.entries.len());
+        loop {
+            let slot = self.entries[position].get_mut();
+            if *slot == EMPTY {
+                *slot = entry(hash, new);
+                self.added += 1;
+                return true;
+            }
+            if has_hash(*slot, hash) && is_match(item(*slot)) {
+                return false;
+            }
+            position = if position + 1 == self.entries.len() { 0 } else { position + 1 };
+        }
+    }
+}
+
 impl Clone for Slots {
     fn clone(&self) -> Slots {
         let entries = self.entries.iter().map(|entry| entry.load(Relaxed).into());
@@ -53,7 +86,7 @@ impl Clone for Slots {
 
 impl Slots {
     fn capacity(slots: usize) -> usize {
-        slots / 8 * 5
+        if slots <= SMALL { slots / 4 } else { slots / 8 * 5 }
     }
 
     /// How many numbers it has.
@@ -75,12 +108,12 @@ impl Slots {
     /// Whether it is too large for the nearest caches.
     #[inline]
     pub fn is_large(&self) -> bool {
-        self.entries.len() > 1 << 16
+        self.entries.len() > SMALL
     }
 
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
-        (((hash >> 32) * self.entries.len() as u64) >> 32) as usize
+        home(hash, self.entries.len())
     }
 
     #[inline(always)]
@@ -94,6 +127,21 @@ impl Slots {
     pub fn glance(&self, hash: u64) -> u32 {
         let entry = self.entries.get(self.home(hash)).map_or(EMPTY, |entry| entry.load(Relaxed));
         std::hint::select_unpredictable(has_hash(entry, hash), item(entry), 0)
+    }
+
+    /// The same, but `u32::MAX` if the search would find nothing, and `unsure` if it would go further.
+    #[inline(always)]
+    pub fn guess(&self, hash: u64, unsure: u32) -> u32 {
+        let entry = self.entries.get(self.home(hash)).map_or(EMPTY, |entry| entry.load(Relaxed));
+        std::hint::select_unpredictable(has_hash(entry, hash) | (entry == EMPTY), item(entry), unsure)
+    }
+
+    /// For adding many numbers, for which there must be room.
+    #[inline(always)]
+    pub fn fill(&mut self, work: impl FnOnce(&mut Filling<'_>)) {
+        let mut filling = Filling { entries: &mut self.entries, added: 0 };
+        work(&mut filling);
+        self.room -= filling.added;
     }
 
     /// Looks for a number with this hash that `is_match`.
@@ -159,7 +207,10 @@ impl Slots {
     #[cold]
     fn grow(&mut self, more: usize, team: &Team) {
         let len = self.len();
-        let slots = (8 * (len + more).div_ceil(5)).max(2 * self.entries.len()).max(FEWEST_SLOTS);
+        let mut slots = (8 * (len + more).div_ceil(5)).max(2 * self.entries.len()).max(FEWEST_SLOTS);
+        while Slots::capacity(slots) < len + more {
+            slots *= 2;
+        }
         let mut old = std::mem::take(&mut self.entries);
         if len == 0 {
             old = Vec::new();
@@ -182,11 +233,23 @@ impl Slots {
 
     /// Also gives back the room that a past burst needed, since clearing costs its size.
     pub fn clear(&mut self) {
-        if self.entries.len() > 1024 + 16 * self.len() {
+        if self.entries.len() > 1024 + 32 * self.len() {
             *self = Slots::default();
         } else if !self.is_empty() {
             self.entries.iter_mut().for_each(|entry| *entry.get_mut() = EMPTY);
             self.room = Slots::capacity(self.entries.len());
+        }
+    }
+
+    /// The same at the cost of its numbers rather than of its size, given the hashes of all.
+    #[inline]
+    pub fn clear_by(&mut self, hashes: impl Iterator<Item = u64>) {
+        for hash in hashes {
+            let mut position = self.home(hash);
+            while std::mem::replace(self.entries[position].get_mut(), EMPTY) != EMPTY {
+                position = self.after(position);
+                self.room += 1;
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! The threads that share large pieces of work. They are started when the first such piece comes.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{OnceLock, mpsc};
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -9,6 +9,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// Fewer simple items than this are done before another thread is awake.
 const WORTH_SHARING: usize = 1 << 15;
 const ITEMS_PER_PART: usize = 1 << 13;
+const ITEMS_AHEAD: usize = 4;
+/// As much as the main thread has, since the compiler recurses as deep as rules are nested.
+const STACK: usize = 8 << 20;
 
 /// With one member, all runs on the calling thread.
 #[derive(Debug)]
@@ -24,6 +27,7 @@ impl Team {
     }
 
     /// The calling thread.
+    #[inline]
     pub fn alone() -> &'static Team {
         static ALONE: Team = Team::new(1);
         &ALONE
@@ -42,13 +46,34 @@ impl Team {
 
     /// If the system has no threads to give, the work is done without.
     fn pool(&self) -> Option<&ThreadPool> {
-        let start = || ThreadPoolBuilder::new().num_threads(self.size).build().ok();
+        let start = || ThreadPoolBuilder::new().num_threads(self.size).stack_size(STACK).build().ok();
         self.pool.get_or_init(|| (self.size > 1).then(start).flatten()).as_ref()
     }
 
     /// Runs `work` on each thread.
     pub fn each<R: Send>(&self, work: impl Fn() -> R + Sync) -> Vec<R> {
         self.pool().map_or_else(|| vec![work()], |pool| pool.broadcast(|_| work()))
+    }
+
+    /// Runs two jobs, side by side if it has a second thread.
+    pub fn both<A, B: Send>(&self, one: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+        let Some(pool) = self.pool() else { return (one(), other()) };
+        let mut second = None;
+        let first = pool.in_place_scope(|scope| {
+            scope.spawn(|_| second = Some(other()));
+            one()
+        });
+        (first, second.expect("a scope waits for its jobs"))
+    }
+
+    /// Hands over the items in order. A second thread makes the next ones meanwhile.
+    pub fn relay<T: Send>(&self, items: impl Iterator<Item = T> + Send, take: impl FnMut(T)) {
+        if self.pool().is_none() {
+            return items.for_each(take);
+        }
+        let (sender, receiver) = mpsc::sync_channel(ITEMS_AHEAD);
+        let make = move || items.into_iter().try_for_each(|item| sender.send(item)).is_ok();
+        self.both(|| receiver.into_iter().for_each(take), make);
     }
 
     /// The sum of what `work` gives for the parts of a range.

@@ -27,7 +27,7 @@ pub fn run(args: &Bench, console: &Console) -> Result<(), Error> {
         chase: args.chase,
         ..args.limits.apply(args.inputs.options())
     };
-    let checked = read_program(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program())?;
     let replay =
         Replay::new(args.inputs.program(), &checked, data).map_err(|error| checked.error(error))?;
     let report =

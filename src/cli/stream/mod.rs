@@ -44,7 +44,7 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     let address = args.out.as_deref().map(args::address_in).transpose()?.flatten();
     let printing = outlet::printing(args, address.as_ref())?;
     let options = args.limits.apply(args.engine.apply(args.inputs.options()));
-    let checked = read_program(args.inputs.program(), None)?;
+    let checked = read_program(args.inputs.program())?;
     let options = lengths::with_lengths(options, args, checked.program.clock.tick)?;
     args.cluster.check(&options)?;
     let mut plan = Plan::new(args, &checked).map_err(|error| checked.error(error))?;

@@ -71,6 +71,9 @@ impl<T: std::hash::Hash + Eq> Numbering<T> {
 
 impl Graph<'_> {
     pub fn of(rules: &RuleSet) -> Graph<'_> {
+        if !is_recursive(rules) {
+            return Graph { rules, components: Vec::new() };
+        }
         let edges: Vec<Edge> =
             rules.rules.iter().enumerate().flat_map(|(index, rule)| edges(index, rule)).collect();
         let mut nodes = Numbering::new();
@@ -93,6 +96,18 @@ impl Graph<'_> {
         let in_braces = edge.aggregate.map_or(&[][..], |position| body[position].nested());
         body.iter().chain(in_braces).filter_map(Literal::constraint).cloned().collect()
     }
+}
+
+/// Whether a predicate depends on itself. That is far cheaper to find out than the same of a position.
+fn is_recursive(rules: &RuleSet) -> bool {
+    let mut edges = Vec::new();
+    for rule in &rules.rules {
+        for read in Literal::walk(&rule.body).into_iter().filter_map(Literal::atom) {
+            edges.extend(rule.head.iter().map(|head| (read.predicate.index(), head.predicate.index())));
+        }
+    }
+    let component = components(rules.predicates.len(), edges.iter().copied());
+    edges.iter().any(|&(from, to)| component[from] == component[to])
 }
 
 fn edges(index: usize, rule: &Rule) -> Vec<Edge> {

@@ -22,9 +22,9 @@ use std::sync::Arc;
 
 use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
 use elarsc_grammar::{
-    SyntaxError, SyntaxErrorKind, for_each_statement, parse_body, parse_directives,
+    SyntaxError, SyntaxErrorKind, parse_body, parse_directives, parse_pieces,
 };
-use elarsc_rules::{Span, Term, Value};
+use elarsc_rules::{Span, Team, Term, Value};
 use jiff::tz::TimeZone;
 
 use checker::Checker;
@@ -50,6 +50,7 @@ pub(crate) fn check(
     text: &str,
     question: Option<Question<'_>>,
     zone: Option<TimeZone>,
+    team: &Team,
 ) -> Result<Program, Vec<Diagnostic>> {
     let (directives, syntax_errors) = parse_directives(text);
     let mut checker = Checker::default();
@@ -62,7 +63,10 @@ pub(crate) fn check(
     checker.tick(&directives);
     checker.constants.zone = zone;
     checker.zone(&directives);
-    let syntax_errors = for_each_statement(text, |statement| checker.statement(&statement));
+    let mut syntax_errors = Vec::new();
+    team.relay(parse_pieces(text, &mut syntax_errors), |statements| {
+        statements.iter().for_each(|statement| checker.statement(statement));
+    });
     checker.errors.splice(..0, syntax_errors.into_iter().map(Diagnostic::from));
     if let Some(question) = question {
         checker.predicates.can_read_queries = true;
@@ -78,7 +82,7 @@ pub(crate) fn check(
     let facts = program.facts.iter().map(|fact| (fact.predicate, fact.time.is_some()));
     let inputs = program.inputs.iter().map(|input| (input.predicate, input.time.is_some()));
     facts.chain(inputs).for_each(|(predicate, is_timed)| program.given.note(predicate, is_timed));
-    seeds::assign(&mut program);
+    seeds::assign(&mut program, team);
     needs::note(&mut program);
     errors.extend(declared::check(&program));
     errors.extend(cycles::check(&program));

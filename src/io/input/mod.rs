@@ -38,7 +38,7 @@ pub use habits::{Dates, Decimal};
 pub(crate) use lines::{Lines, place_in};
 pub(crate) use load::Loader;
 pub(crate) use pace::Pace;
-pub(crate) use program::read_program;
+pub(crate) use program::{read_program, read_program_for_run};
 pub(crate) use quick::{Quick, Taken};
 pub(crate) use reader::Reader;
 pub(crate) use record::{Entry, Record};

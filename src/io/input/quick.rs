@@ -5,12 +5,14 @@ use elarsc_grammar::{Token, tokenize};
 use elarsc_rules::{Dictionary, Extent, Id, Number, PredicateId, RESERVED_WORDS};
 
 use super::facts::parse_point;
-use super::scanner::{Scanner, Word, pack};
+use super::scanner::{MASKS, Scanner, Word, pack};
 use super::{Entry, Record, Schema};
 use crate::compiler::program::Point;
 
 /// This many digits fit a time point, and a small number.
 const MOST_DIGITS: usize = 18;
+/// A line with more is read on its own.
+const MOST_ARGUMENTS: usize = 32;
 
 /// As [`Word::packed`] gives them. None has more than eight bytes.
 const RESERVED: [u64; RESERVED_WORDS.len()] = {
@@ -28,7 +30,17 @@ const RESERVED: [u64; RESERVED_WORDS.len()] = {
 pub(crate) struct Quick {
     /// The latest timestamp and its time. Neighbours mostly share theirs.
     stamp: (Vec<u8>, Option<Point>),
-    ids: Vec<Id>,
+}
+
+type When = (Option<Point>, Option<Extent>);
+
+/// How a line began. The next one mostly begins alike.
+#[derive(Default)]
+struct Prefix {
+    bytes: u128,
+    mask: u128,
+    length: usize,
+    when: When,
 }
 
 /// How much of some text has been read.
@@ -48,12 +60,16 @@ impl Quick {
         dictionary: &mut Dictionary,
         record: &mut Record,
     ) -> Option<()> {
-        let scanner = &mut Scanner { bytes: line, at: 0 };
+        let scanner = &mut Scanner::new(line);
         while scanner.at < line.len() {
             let (point, extent) = self.time(scanner, schema)?;
+            let push = |id| {
+record.ids.push(id);
+Some(())
+};
             let predicate = match scanner.peek() {
                 b'.' if point.is_some() && extent.is_none() => None,
-                _ => Some(schema.id_of(atom(scanner, point, dictionary, &mut record.ids)?)?),
+                _ => Some(schema.id_of((point.is_none() || scanner.take(b' ')).then(|| atom(scanner, dictionary, push))??)?),
             };
             // A digit after the period would make a time a decimal.
             (scanner.take(b'.') && !scanner.peek().is_ascii_digit()).then_some(())?;
@@ -75,29 +91,58 @@ impl Quick {
         is_wanted: impl Fn(Option<Point>, Option<Extent>) -> bool,
         mut take: impl FnMut(Entry<'_>),
     ) -> Taken {
-        let scanner = &mut Scanner { bytes: text, at: 0 };
+        let scanner = &mut Scanner::new(text);
         let mut taken = Taken::default();
-        let mut ids = std::mem::take(&mut self.ids);
-        while let Some((point, extent)) = self.time(scanner, schema)
-            && is_wanted(point, extent)
-            && let () = ids.clear()
-            && let Some(name) = atom(scanner, point, dictionary, &mut ids)
-            && scanner.take(b'.')
-            && (scanner.take(b'\n') || scanner.take(b'\r') && scanner.take(b'\n'))
-        {
+        let mut ids = [Id::default(); MOST_ARGUMENTS];
+        let mut prefix = Prefix::default();
+        while let Some((point, extent)) = self.prefix(scanner, schema, &mut prefix, &is_wanted) {
+            let mut count = 0;
+            let push = |id| {
+                *ids.get_mut(count)? = id;
+                count += 1;
+                Some(())
+            };
+            scanner.survey();
+            let Some(name) = atom(scanner, dictionary, push) else { break };
+            if !scanner.take_two(*b".\n") && !(scanner.take_two(*b".\r") && scanner.take(b'\n')) {
+                break;
+            }
+            let ids = &ids[..count];
             let predicate: Option<PredicateId> = schema.id_of(name);
             let is_taken = match predicate {
-                Some(predicate) => schema.fits(predicate, &ids),
+                Some(predicate) => schema.fits(predicate, ids),
                 None => schema.count_unused(name.bytes),
             };
             if !is_taken {
                 break;
             }
-            take(Entry { point, extent, predicate, args: &ids });
+            take(Entry { point, extent, predicate, args: ids });
             taken = Taken { bytes: scanner.at, lines: taken.lines + 1 };
         }
-        self.ids = ids;
         taken
+    }
+
+    /// Passes over the time of a line and the space after it, if the time is wanted.
+    #[inline(always)]
+    fn prefix(
+        &mut self,
+        scanner: &mut Scanner<'_>,
+        schema: &Schema,
+        last: &mut Prefix,
+        is_wanted: impl Fn(Option<Point>, Option<Extent>) -> bool,
+    ) -> Option<When> {
+        let (start, ahead) = (scanner.at, scanner.ahead());
+        if ahead & last.mask == last.bytes && last.length > 0 {
+            scanner.at += last.length;
+            return Some(last.when);
+        }
+        let when @ (point, extent) = self.time(scanner, schema)?;
+        (is_wanted(point, extent) && (point.is_none() || scanner.take(b' '))).then_some(())?;
+        let length = scanner.at - start;
+        if let Some(&mask) = MASKS.get(length) {
+            *last = Prefix { bytes: ahead & mask, mask, length, when };
+        }
+        Some(when)
     }
 
     /// What a statement says before its atom.
@@ -106,7 +151,7 @@ impl Quick {
         &mut self,
         scanner: &mut Scanner<'_>,
         schema: &Schema,
-    ) -> Option<(Option<Point>, Option<Extent>)> {
+    ) -> Option<When> {
         let extent = match scanner.peek() {
             b'@' => None,
             b'+' => Some(Extent::Onwards),
@@ -145,25 +190,22 @@ impl Quick {
     }
 }
 
-/// Returns its name, and appends its arguments.
+/// Returns its name, and pushes its arguments.
 #[inline(always)]
 fn atom<'a>(
     scanner: &mut Scanner<'a>,
-    point: Option<Point>,
     dictionary: &mut Dictionary,
-    ids: &mut Vec<Id>,
+    mut push: impl FnMut(Id) -> Option<()>,
 ) -> Option<Word<'a>> {
-    (point.is_none() || scanner.take(b' ')).then_some(())?;
     let name = scanner.word();
     if scanner.take(b'(') {
         loop {
-            ids.push(value(scanner, dictionary)?);
-            if !scanner.take(b',') {
+            push(value(scanner, dictionary)?)?;
+            if scanner.take(b')') {
                 break;
             }
-            scanner.take(b' ');
+            (scanner.take_two(*b", ") || scanner.take(b',')).then_some(())?;
         }
-        scanner.take(b')').then_some(())?;
     }
     Some(name)
 }

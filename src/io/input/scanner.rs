@@ -6,9 +6,22 @@ const WINDOW: usize = 16;
 /// Ends every token, and stands for what lies past the end.
 const END: u8 = b'\n';
 
+/// For each count, the bits of so many bytes.
+pub(super) const MASKS: [u128; WINDOW] = {
+    let (mut masks, mut count) = ([0; WINDOW], 0);
+    while count < WINDOW {
+        masks[count] = (1 << (8 * count)) - 1;
+        count += 1;
+    }
+    masks
+};
+
 pub(super) struct Scanner<'a> {
     pub bytes: &'a [u8],
     pub at: usize,
+    /// A bit for each byte from `base` on that ends a word. It is worked out once for all words of a line.
+    stops: u32,
+    base: usize,
 }
 
 /// Letters, digits and `_`.
@@ -23,7 +36,7 @@ impl Word<'_> {
     /// Its bytes as a number, if they are fewer than sixteen.
     #[inline(always)]
     pub fn packed(self) -> Option<u128> {
-        (self.bytes.len() < WINDOW).then(|| self.window & ((1 << (8 * self.bytes.len())) - 1))
+        MASKS.get(self.bytes.len()).map(|mask| self.window & mask)
     }
 }
 
@@ -50,13 +63,39 @@ fn equal(bytes: u8x16, byte: u8) -> u8x16 {
     bytes.simd_eq(u8x16::splat(byte))
 }
 
+#[inline(always)]
+fn word_stops(bytes: u8x16) -> u32 {
+    let letters = within(bytes | u8x16::splat(0x20), b'a', b'z');
+    !(letters | within(bytes, b'0', b'9') | equal(bytes, b'_')).to_bitmask()
+}
+
 impl<'a> Scanner<'a> {
     #[inline(always)]
-    fn window(&self) -> [u8; WINDOW] {
-        match self.bytes.get(self.at..self.at + WINDOW) {
-            Some(window) => window.try_into().unwrap_or([END; WINDOW]),
+    pub fn new(bytes: &'a [u8]) -> Scanner<'a> {
+        Scanner { bytes, at: 0, stops: 0, base: 0 }
+    }
+
+    #[inline(always)]
+    fn window<const N: usize>(&self) -> [u8; N] {
+        match self.bytes.get(self.at..self.at + N) {
+            Some(window) => window.try_into().unwrap_or([END; N]),
             None => last_window(&self.bytes[self.at..]),
         }
+    }
+
+    /// The next sixteen bytes, the first lowest.
+    #[inline(always)]
+    pub fn ahead(&self) -> u128 {
+        u128::from_le_bytes(self.window())
+    }
+
+    /// Finds the ends of the next words.
+    #[inline(always)]
+    pub fn survey(&mut self) {
+        let window: [u8; 2 * WINDOW] = self.window();
+        let (halves, _) = window.as_chunks::<WINDOW>();
+        let stops = |half: usize| word_stops(u8x16::from(halves[half])) & 0xffff;
+        (self.base, self.stops) = (self.at, stops(0) | stops(1) << WINDOW);
     }
 
     #[inline(always)]
@@ -66,9 +105,20 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     pub fn take(&mut self, byte: u8) -> bool {
-        let is_there = self.bytes.get(self.at) == Some(&byte);
-        self.at += usize::from(is_there);
-        is_there
+        if self.bytes.get(self.at) != Some(&byte) {
+            return false;
+        }
+        self.at += 1;
+        true
+    }
+
+    #[inline(always)]
+    pub fn take_two(&mut self, bytes: [u8; 2]) -> bool {
+        if self.bytes.get(self.at..self.at + 2) != Some(&bytes) {
+            return false;
+        }
+        self.at += 2;
+        true
     }
 
     /// Passes over bytes until `stops` has a bit for one.
@@ -77,7 +127,7 @@ impl<'a> Scanner<'a> {
         let start = self.at;
         loop {
             let passed =
-                (stops(u8x16::from(self.window())) | 1 << WINDOW).trailing_zeros() as usize;
+                (stops(u8x16::from(self.window::<WINDOW>())) | 1 << WINDOW).trailing_zeros() as usize;
             self.at += passed;
             if passed < WINDOW {
                 return &self.bytes[start..self.at];
@@ -87,12 +137,13 @@ impl<'a> Scanner<'a> {
 
     #[inline(always)]
     pub fn word(&mut self) -> Word<'a> {
-        let window = u128::from_le_bytes(self.window());
-        let bytes = self.pass(|bytes| {
-            let letters = within(bytes | u8x16::splat(0x20), b'a', b'z');
-            !(letters | within(bytes, b'0', b'9') | equal(bytes, b'_')).to_bitmask()
-        });
-        Word { bytes, window }
+        let (start, window) = (self.at, self.ahead());
+        let offset = u32::try_from(start.wrapping_sub(self.base)).unwrap_or(u32::MAX);
+        match self.stops.checked_shr(offset) {
+            None | Some(0) => _ = self.pass(word_stops),
+            Some(stops) => self.at += stops.trailing_zeros() as usize,
+        }
+        Word { bytes: &self.bytes[start..self.at], window }
     }
 
     /// Up to a quote, a backslash or the end of the line. `None` if that is no UTF-8.
@@ -120,7 +171,7 @@ impl<'a> Scanner<'a> {
     pub fn digits(&mut self, most: usize) -> Option<u64> {
         const ONES: u64 = u64::MAX / 255;
         let start = self.at;
-        let values = u128::from_le_bytes(self.window()) as u64 ^ (ONES * u64::from(b'0'));
+        let values = u64::from_le_bytes(self.window()) ^ (ONES * u64::from(b'0'));
         let others = (values.wrapping_add(ONES * 0x76) | values) & (ONES * 0x80);
         let count = others.trailing_zeros() / 8;
         // Neighbours are joined three times: to two digits, to four, and to eight.
@@ -140,8 +191,8 @@ impl<'a> Scanner<'a> {
 }
 
 #[inline(never)]
-fn last_window(rest: &[u8]) -> [u8; WINDOW] {
-    let mut window = [END; WINDOW];
+fn last_window<const N: usize>(rest: &[u8]) -> [u8; N] {
+    let mut window = [END; N];
     window[..rest.len()].copy_from_slice(rest);
     window
 }
@@ -164,7 +215,12 @@ mod tests {
             };
             let bytes: Vec<u8> = (0..usual.len() * 4).map(byte).collect();
             let bytes = &bytes[random.usize(..bytes.len())..];
-            let scanner = || Scanner { bytes, at: 0 };
+            let is_surveyed = random.bool();
+            let scanner = || {
+                let mut scanner = Scanner::new(bytes);
+                is_surveyed.then(|| scanner.survey());
+                scanner
+            };
             let start =
                 |is_in: fn(&u8) -> bool| &bytes[..bytes.iter().take_while(|it| is_in(it)).count()];
 

@@ -2,6 +2,7 @@
 //!
 //! That time point is computed twice: with all its facts, and with only those that last.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -44,7 +45,7 @@ impl Job<'_> {
     }
 
     fn early_always(&self) -> Option<Vec<Diagnostic>> {
-        let mut program = self.program.clone();
+        let mut program = Cow::Borrowed(&self.program);
         let probes = add_probes(&self.program, &mut program);
         probes.first()?;
         let outputs: Vec<_> = probes.iter().flat_map(|probe| [probe.fires, probe.holds]).collect();
@@ -103,7 +104,7 @@ impl Job<'_> {
     }
 }
 
-fn add_probes<'a>(source: &'a Program, program: &mut Program) -> Vec<Probe<'a>> {
+fn add_probes<'a>(source: &'a Program, program: &mut Cow<'_, Program>) -> Vec<Probe<'a>> {
     let mut probes = Vec::new();
     for rule in &source.rules {
         for literal in &rule.body {
@@ -112,6 +113,7 @@ fn add_probes<'a>(source: &'a Program, program: &mut Program) -> Vec<Probe<'a>> 
             else {
                 continue;
             };
+            let program = program.to_mut();
             let [fires, holds] = [rule.body.clone(), vec![literal.clone()]].map(|body| {
                 let predicate = PredicateId::new(program.predicates.len());
                 let name = format!("?{}", predicate.index());

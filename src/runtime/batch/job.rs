@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use elarsc_rules::{Backend, Chase, EmittedFile, Failure, PredicateId, Problem, RuleSet, Time};
+use elarsc_rules::{Backend, Chase, EmittedFile, Failure, PredicateId, Problem, RuleSet, Team, Time};
 
 use super::{Execution, Timings};
 use crate::compiler::Checked;
@@ -18,6 +18,9 @@ use crate::io::input::{
 };
 use crate::io::output::{Collector, Shown};
 use crate::runtime::{Options, describe, past_horizon, stray_stops};
+
+/// With more, they are analysed and rewritten side by side.
+const MANY_RULES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Purpose {
@@ -113,12 +116,16 @@ impl<'a> Job<'a> {
 
         let horizon_to_judge =
             if purpose == Purpose::Answers { Some(horizon) } else { known_horizon };
-        let mut report = analysis::analyse(
-            &program,
-            &given,
-            horizon_to_judge,
-            stated,
-            purpose == Purpose::Check,
+        let outputs = program.question.as_ref().map_or_else(
+            || program.shown.clone(),
+            |question| vec![question.head[0].atom.predicate],
+        );
+        let is_check = purpose == Purpose::Check;
+        let is_long = program.rules.len() > MANY_RULES;
+        let team = Team::new(if is_long { options.thread_count().min(2) } else { 1 });
+        let (mut report, rules) = team.both(
+            || analysis::analyse(&program, &given, horizon_to_judge, stated, is_check),
+            || (!is_check).then(|| rules_for(&program, &outputs, checked, options, horizon)),
         );
         // Numbers that were read as text have a warning of their own.
         if diagnostics.iter().all(|warning| warning.code != codes::NUMBERS_AS_TEXT) {
@@ -129,10 +136,6 @@ impl<'a> Job<'a> {
             analysis::allow_restricted(&program).map_err(|error| checked.error(error))?;
         }
 
-        let outputs = program.question.as_ref().map_or_else(
-            || program.shown.clone(),
-            |question| vec![question.head[0].atom.predicate],
-        );
         let times = match options.only_at(&program)?.or(program.question.as_ref().map(|_| horizon))
         {
             Some(at) if at > horizon => {
@@ -162,26 +165,20 @@ impl<'a> Job<'a> {
             progress: progress.clone(),
         };
         job.problem.chase = options.chase;
-        if purpose == Purpose::Answers {
-            job.ask_for(&outputs);
+        if let Some(rules) = rules {
+            job.show(&outputs, rules);
         }
         Ok(job)
     }
 
     /// Rewrites the program for these predicates, which are sorted by name.
     pub fn ask_for(&mut self, outputs: &[PredicateId]) {
-        let timeline = Timeline {
-            first: 0,
-            last: self.problem.horizon,
-            origin: self.program.clock.origin.unwrap_or(0),
-        };
-        self.problem.rules = rewrite(
-            &self.program,
-            &self.checked.sources,
-            outputs,
-            self.options.rewriting,
-            timeline,
-        );
+        let Job { program, checked, options, problem, .. } = &*self;
+        self.show(outputs, rules_for(program, outputs, checked, options, problem.horizon));
+    }
+
+    fn show(&mut self, outputs: &[PredicateId], rules: RuleSet) {
+        self.problem.rules = rules;
         self.shown = Arc::new(Shown::new(&self.program, outputs));
         self.needs_labels = self.shown.predicates.iter().any(|predicate| !predicate.is_query);
     }
@@ -220,4 +217,9 @@ impl<'a> Job<'a> {
         self.checked
             .error(describe(failure, backend.name(), || self.execution(backend).able_targets()))
     }
+}
+
+fn rules_for(program: &Program, outputs: &[PredicateId], checked: &Checked, options: &Options, horizon: Time) -> RuleSet {
+    let timeline = Timeline { first: 0, last: horizon, origin: program.clock.origin.unwrap_or(0) };
+    rewrite(program, &checked.sources, outputs, options.rewriting, timeline)
 }

@@ -45,7 +45,7 @@ impl Suite {
     pub fn read(scenarios: &Path) -> Result<Suite, Error> {
         let data = Data::file(scenarios);
         let file = ScenarioFile { name: data.name(), text: read_text(&data)? };
-        let checked = without_tables(read_program(&files::program_of(scenarios), None)?);
+        let checked = without_tables(read_program(&files::program_of(scenarios))?);
         let scenarios = parse::parse(&file, &checked.program)
             .map_err(|diagnostics| Error { diagnostics, sources: checked.sources.clone() })?;
         Ok(Suite { checked, file, scenarios })

@@ -1,6 +1,7 @@
 //! Indexes on some columns of a table. They are brought up to date before a join that uses them.
 
 use std::collections::BTreeSet;
+use std::hint::select_unpredictable;
 use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -11,7 +12,7 @@ use super::row::{AT_ONCE, hash};
 use super::table::Table;
 use super::tables::{TableId, Tables};
 
-const NO_ROW: u32 = u32::MAX;
+pub const NO_ROW: u32 = u32::MAX;
 
 /// The rows that share a key make a *group*.
 #[derive(Debug)]
@@ -165,6 +166,37 @@ impl Index {
     #[inline(always)]
     pub fn group_of_one(&self, table: &Table, key: Id) -> Option<u32> {
         self.groups.seek(hash([key].into_iter()), |row| table.row(row)[self.columns[0]] == key).item
+    }
+
+    /// [`Index::group`] for a chunk of keys, with [`NO_ROW`] for none.
+    #[inline(never)]
+    pub fn each_group(&self, table: &Table, keys: &[Id], hashes: &[u64], found: &mut [u32]) {
+        const UNSURE: u32 = NO_ROW - 1;
+        found.iter_mut().zip(hashes).for_each(|(row, &hash)| *row = self.groups.guess(hash, UNSURE));
+        let (cells, arity, width) = (table.all().cells(), table.arity(), self.columns.len());
+        for (position, &column) in self.columns.iter().enumerate().filter(|_| !cells.is_empty()) {
+            for (row, key) in found.iter_mut().zip(keys.chunks_exact(width)) {
+                let is_row = *row < UNSURE;
+                let there = cells[select_unpredictable(is_row, *row, 0) as usize * arity + column];
+                *row = select_unpredictable(is_row & (there != key[position]), UNSURE, *row);
+            }
+        }
+        for (position, row) in found.iter_mut().enumerate().filter(|(_, row)| **row == UNSURE) {
+            let key = keys[position * width..][..width].iter().copied();
+            let is_same = |row| has_key(&self.columns, table, row, key.clone());
+            *row = self.groups.seek(hashes[position], is_same).item.unwrap_or(NO_ROW);
+        }
+    }
+
+    /// [`Index::older`] for each of the rows.
+    #[inline]
+    pub fn each_older(&self, table: &Table, rows: &[u32], next: &mut [u32]) {
+        let places = next.iter_mut().zip(rows);
+        if table.signals.dead() == 0 {
+            places.for_each(|(next, &row)| *next = self.chains[row as usize].load(Relaxed));
+        } else {
+            places.for_each(|(next, &row)| *next = self.older(table, row).unwrap_or(NO_ROW));
+        }
     }
 
     /// In a chained index, the next row with the key of this one that is not dead.

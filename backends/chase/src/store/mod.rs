@@ -10,8 +10,8 @@ mod tables;
 mod totals;
 
 pub use annex::{Annex, Block};
-pub use index::{Index, Indexes};
-pub use row::{AT_ONCE, hash};
+pub use index::{Index, Indexes, NO_ROW};
+pub use row::{AT_ONCE, CHUNK, hash};
 pub use signals::{Moves, View};
 pub use support::Support;
 pub use table::Table;

@@ -4,6 +4,8 @@ use elarsc_rules::Id;
 
 /// How many look-ups are announced together. Their cache lines must all fit the nearest cache.
 pub const AT_ONCE: usize = 64;
+/// How many rows a join in bulk takes together.
+pub const CHUNK: usize = 128;
 
 /// Calls a method with the length of the rows as a constant, or else with 0.
 macro_rules! by_arity {

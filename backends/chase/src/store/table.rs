@@ -158,13 +158,27 @@ impl Table {
     fn insert_each<const N: usize>(&mut self, rows: Rows<'_>, team: &Team) {
         let arity = width::<N>(self.arity);
         let new = |index: usize| row(rows.cells(), arity, index as u32);
+        let mut hashes = [0; AT_ONCE];
         for first in (0..rows.len()).step_by(AT_ONCE) {
-            let part = first..rows.len().min(first + AT_ONCE);
-            self.set.reserve(part.len(), team);
-            self.warm(part.clone().map(|index| hash_of::<N>(new(index))));
-            part.for_each(|index| {
-                _ = self.insert_hashed::<N>(new(index), hash_of::<N>(new(index)))
+            let hashes = &mut hashes[..AT_ONCE.min(rows.len() - first)];
+            hashes.iter_mut().zip(first..).for_each(|(to, index)| *to = hash_of::<N>(new(index)));
+            self.set.reserve(hashes.len(), team);
+            self.warm(hashes.iter().copied());
+            let mut len = self.len;
+            self.cells.resize((len as usize + hashes.len()) * arity, Id::default());
+            let cells = &mut self.cells[..];
+            self.set.fill(|set| {
+                for (&hash, index) in hashes.iter().zip(first..) {
+                    let new = new(index);
+                    if set.add(hash, len, |other| same(row(cells, arity, other), new)) {
+                        let place = &mut cells[len as usize * arity..][..arity];
+                        place.iter_mut().zip(new).for_each(|(cell, &id)| *cell = id);
+                        len += 1;
+                    }
+                }
             });
+            self.cells.truncate(len as usize * arity);
+            (self.len, self.hashed) = (len, len);
         }
     }
 

@@ -138,13 +138,13 @@ impl Dictionary {
     /// The first null that the rule with this seed makes for the frontier, and whether this
     /// dictionary meets it for the first time. [`Id::sibling`] gives the rule's other nulls.
     #[inline]
-    pub fn skolem(&mut self, seed: u128, frontier: impl Iterator<Item = Id>) -> (Id, bool) {
+    pub fn skolem(&mut self, seed: u128, frontier: impl ExactSizeIterator<Item = Id>) -> (Id, bool) {
         self.trigger(self.digest(seed, frontier))
     }
 
     /// What tells that trigger from all others.
-    #[inline]
-    pub fn digest(&self, seed: u128, frontier: impl Iterator<Item = Id>) -> u128 {
+    #[inline(always)]
+    pub fn digest(&self, seed: u128, frontier: impl ExactSizeIterator<Item = Id>) -> u128 {
         digest(seed, frontier.map(|id| self.fingerprint(id)))
     }
 
@@ -161,8 +161,20 @@ impl Dictionary {
         Id::skolem(self.triggers.push(digest))
     }
 
-    /// Stands for a value in a digest, the same in every dictionary.
+    /// The same for one that it can have met only here, and since [`Self::start_round`]. `None` if it has.
     #[inline]
+    pub fn young_trigger(&mut self, digest: u128) -> Option<Id> {
+        self.triggers.push_unless_recent(digest).map(Id::skolem)
+    }
+
+    /// The young triggers so far will not come again.
+    #[inline]
+    pub fn start_round(&mut self) {
+        self.triggers.forget_recent();
+    }
+
+    /// Stands for a value in a digest, the same in every dictionary.
+    #[inline(always)]
     pub fn fingerprint(&self, id: Id) -> u128 {
         match id.kind() {
             Kind::Natural | Kind::SmallNumber | Kind::ShortText => id.bits().into(),
@@ -170,8 +182,13 @@ impl Dictionary {
                 let (slot, variable) = id.slot_and_variable();
                 (u128::from(variable) + 1) << DIGEST_BITS | self.triggers.digest(slot)
             }
-            kind => xxh3_128_with_seed(self.pooled_bytes(id), kind as u64),
+            _ => self.pooled_fingerprint(id),
         }
+    }
+
+    #[inline(never)]
+    fn pooled_fingerprint(&self, id: Id) -> u128 {
+        xxh3_128_with_seed(self.pooled_bytes(id), id.kind() as u64)
     }
 
     fn pooled(&mut self, kind: Kind, bytes: &[u8]) -> Id {

@@ -20,25 +20,37 @@ pub(super) struct Triggers {
     slots: Slots,
     /// Those that are not among the slots yet. Most are never looked for.
     waiting: Vec<u32>,
+    /// A small table for some of those, and its hashes.
+    recent: Slots,
+    recent_hashes: Vec<u64>,
 }
 
 /// The digest of a rule's seed and the fingerprints of a frontier.
-#[inline]
-pub(super) fn digest(seed: u128, frontier: impl Iterator<Item = u128>) -> u128 {
-    // Most frontiers fit on the stack.
-    let (mut few, mut length) = ([seed.to_le_bytes(); 8], 1);
-    let mut many = Vec::new();
-    for word in frontier.map(u128::to_le_bytes) {
-        match few.get_mut(length) {
-            Some(place) => (*place, length) = (word, length + 1),
-            None => many.push(word),
-        }
-    }
-    let hash = match many.is_empty() {
-        true => xxh3_128(few[..length].as_flattened()),
-        false => xxh3_128([&few[..], &many].concat().as_flattened()),
+#[inline(always)]
+pub(super) fn digest(seed: u128, mut frontier: impl ExactSizeIterator<Item = u128>) -> u128 {
+    // Hashing is much faster when the length is a constant.
+    let hash = match frontier.len() {
+        1 => hash_of::<2>(seed, &mut frontier),
+        2 => hash_of::<3>(seed, &mut frontier),
+        3 => hash_of::<4>(seed, &mut frontier),
+        4 => hash_of::<5>(seed, &mut frontier),
+        5 => hash_of::<6>(seed, &mut frontier),
+        _ => hash_of_any(seed, &mut frontier),
     };
     hash >> (u128::BITS - DIGEST_BITS)
+}
+
+#[inline(always)]
+fn hash_of<const N: usize>(seed: u128, frontier: impl Iterator<Item = u128>) -> u128 {
+    let mut words = [seed.to_le_bytes(); N];
+    words[1..].iter_mut().zip(frontier).for_each(|(to, word)| *to = word.to_le_bytes());
+    xxh3_128(words.as_flattened())
+}
+
+#[inline(never)]
+fn hash_of_any(seed: u128, frontier: impl Iterator<Item = u128>) -> u128 {
+    let words: Vec<[u8; 16]> = [seed].into_iter().chain(frontier).map(u128::to_le_bytes).collect();
+    xxh3_128(words.as_flattened())
 }
 
 impl Triggers {
@@ -64,6 +76,24 @@ impl Triggers {
         let slot = occupy(&mut self.digests, &mut self.free, digest);
         self.waiting.push(slot);
         slot
+    }
+
+    /// The slot for a digest that is new unless it is a recent one.
+    #[inline]
+    pub fn push_unless_recent(&mut self, digest: u128) -> Option<u32> {
+        self.recent.reserve(1, Team::alone());
+        let place = self.recent.seek(digest as u64, |slot| self.digests[slot as usize] == digest);
+        place.item.is_none().then(|| {
+            let slot = self.push(digest);
+            self.recent.put(place, digest as u64, slot);
+            self.recent_hashes.push(digest as u64);
+            slot
+        })
+    }
+
+    #[inline]
+    pub fn forget_recent(&mut self) {
+        self.recent.clear_by(self.recent_hashes.drain(..));
     }
 
     #[inline]
@@ -92,6 +122,7 @@ impl Triggers {
 
     /// Most triggers die young, so the table is filled anew from those that are kept.
     pub fn sweep(&mut self, keep: &[bool]) {
+        self.forget_recent();
         self.slots.clear();
         self.free.clear();
         self.waiting.clear();
