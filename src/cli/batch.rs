@@ -29,7 +29,8 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     let backend = backend(&options)?;
     args.cluster.check(&options)?;
     let data = args.inputs.data()?;
-    let checked = read_program_for_run(args.inputs.program(), args.ask.as_deref(), options.thread_count())?;
+    let checked =
+        read_program_for_run(args.inputs.program(), args.ask.as_deref(), options.thread_count())?;
     if let Some(path) = &args.out {
         if path.to_string_lossy().contains("://") {
             let error =

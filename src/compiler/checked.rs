@@ -68,7 +68,11 @@ impl Checked {
 }
 
 /// The sources are a program, and perhaps a question.
-fn check_sources(sources: &Arc<Sources>, zone: Option<TimeZone>, team: &Team) -> Result<Program, Error> {
+fn check_sources(
+    sources: &Arc<Sources>,
+    zone: Option<TimeZone>,
+    team: &Team,
+) -> Result<Program, Error> {
     let files = sources.files();
     let question = files.get(1).map(|file| Question { text: &file.text, base: file.base });
     check(&files[0].text, question, zone, team)

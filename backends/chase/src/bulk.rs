@@ -53,7 +53,13 @@ impl Access {
 impl Join<'_> {
     /// Runs the rest for each of the rows, and returns whether it was simple enough for that.
     #[inline]
-    pub fn in_bulk(&mut self, outer: &Access, rows: Range<u32>, view: View, rest: &[Step]) -> Result<bool, Box<Failure>> {
+    pub fn in_bulk(
+        &mut self,
+        outer: &Access,
+        rows: Range<u32>,
+        view: View,
+        rest: &[Step],
+    ) -> Result<bool, Box<Failure>> {
         let inner = match rest {
             _ if self.ranked.is_some() || !outer.is_plain() => return Ok(false),
             [Step::Derive] => None,
@@ -86,7 +92,12 @@ impl Join<'_> {
 
     /// Follows the chains for all rows in step.
     #[inline(never)]
-    fn pair(&mut self, outer: Side<'_>, access: &Access, index: &Index) -> Result<(), Box<Failure>> {
+    fn pair(
+        &mut self,
+        outer: Side<'_>,
+        access: &Access,
+        index: &Index,
+    ) -> Result<(), Box<Failure>> {
         let table = &self.store.tables[access.table];
         let Cursor { range, view, .. } = self.cursor(access);
         let has_all = !table.signals.are_tracked() && range.start == 0 && range.end >= table.len();
@@ -160,7 +171,9 @@ fn fill(cells: &mut [Id], vars: &[Var], sides: &[Side<'_>], registers: &[Id]) {
         match sides.iter().find_map(|side| Some((side, side.access.column_of(var)?))) {
             Some((side, column)) => {
                 let (from, arity) = (side.table.all().cells(), side.table.arity());
-                places.zip(side.rows).for_each(|(to, &row)| *to = from[row as usize * arity + column]);
+                places
+                    .zip(side.rows)
+                    .for_each(|(to, &row)| *to = from[row as usize * arity + column]);
             }
             None => places.for_each(|to| *to = registers[var.index()]),
         }

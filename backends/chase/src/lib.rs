@@ -20,7 +20,8 @@ mod task;
 mod whole;
 
 use elarsc_rules::{
-    Answers, Backend, Capabilities, Failure, Live, Problem, Request, Setup, Statistics, Timing,
+    Answers, Backend, Capabilities, Chase, Failure, Live, Problem, Request, Setup, Statistics,
+    Timing,
 };
 
 pub use forward::{Policy, Stepper, warm_up};
@@ -55,6 +56,9 @@ impl Backend for BuiltIn {
     ) -> Result<Statistics, Failure> {
         let mut rules = problem.rules.clone();
         rules.prune();
+        if problem.chase == Chase::Skolem {
+            rules.focus();
+        }
         let is_forward = !rules.flat && Timing::of(&rules.rules).is_forward();
         if is_forward && !(self.prefers_whole_timeline && whole::is_stratified(&rules)) {
             forward::run(rules, problem, request, self.policy, answers)

@@ -1,4 +1,5 @@
-use crate::median::{Bag, Median, take};
+use crate::extremes::Extremes;
+use crate::median::{Bag, Median};
 use crate::{Comparison, Number, Overflow, Sum, Summary};
 
 /// No stream has given so many tuples, and no count overflows from here.
@@ -19,8 +20,8 @@ enum Terms {
     Count,
     Sum(Sum),
     Avg(Sum),
-    Min(Bag),
-    Max(Bag),
+    Min(Extremes),
+    Max(Extremes),
     Median(Box<Median>),
 }
 
@@ -31,8 +32,8 @@ impl Accumulator {
             Summary::Count => Terms::Count,
             Summary::Sum => Terms::Sum(Sum::default()),
             Summary::Avg => Terms::Avg(Sum::default()),
-            Summary::Min => Terms::Min(Bag::new()),
-            Summary::Max => Terms::Max(Bag::new()),
+            Summary::Min => Terms::Min(Extremes::default()),
+            Summary::Max => Terms::Max(Extremes::default()),
             Summary::Median => Terms::Median(Box::default()),
         };
         Accumulator { tuples: 0, terms }
@@ -44,9 +45,7 @@ impl Accumulator {
         self.tuples += 1;
         match (&mut self.terms, first) {
             (Terms::Sum(sum) | Terms::Avg(sum), Some(number)) => sum.add(number),
-            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => {
-                *bag.entry(number).or_default() += 1
-            }
+            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => bag.add(number, 1),
             (Terms::Median(median), Some(number)) => median.add(number),
             _ => {}
         }
@@ -58,7 +57,7 @@ impl Accumulator {
         self.tuples -= 1;
         match (&mut self.terms, first) {
             (Terms::Sum(sum) | Terms::Avg(sum), Some(number)) => sum.remove(number),
-            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => _ = take(bag, number),
+            (Terms::Min(bag) | Terms::Max(bag), Some(number)) => bag.remove(number),
             (Terms::Median(median), Some(number)) => median.remove(number),
             _ => {}
         }
@@ -70,7 +69,7 @@ impl Accumulator {
         let mut parts = match &self.terms {
             Terms::Count => vec![(self.tuples as u64, "0".to_owned())],
             Terms::Sum(sum) | Terms::Avg(sum) => vec![sum.spell()],
-            Terms::Min(bag) | Terms::Max(bag) => bag.iter().map(spell).collect(),
+            Terms::Min(bag) | Terms::Max(bag) => bag.counts().iter().map(spell).collect(),
             Terms::Median(median) => median.numbers().map(spell).collect(),
         };
         parts.retain(|&(count, _)| count > 0);
@@ -93,7 +92,9 @@ impl Accumulator {
             }
         }
         match &mut all.terms {
-            Terms::Min(bag) | Terms::Max(bag) => *bag = numbers,
+            Terms::Min(bag) | Terms::Max(bag) => {
+                numbers.into_iter().for_each(|(number, count)| bag.add(number, count))
+            }
             Terms::Median(median) => **median = Median::of(numbers),
             _ => {}
         }
@@ -129,8 +130,8 @@ impl Accumulator {
             Terms::Count => Ok(Some(self.tuples.into())),
             Terms::Sum(sum) => sum.total().map(Some),
             Terms::Avg(sum) => sum.mean(),
-            Terms::Min(bag) => Ok(bag.keys().next().copied()),
-            Terms::Max(bag) => Ok(bag.keys().next_back().copied()),
+            Terms::Min(bag) => Ok(bag.least()),
+            Terms::Max(bag) => Ok(bag.greatest()),
             Terms::Median(median) => median.result(),
         }
     }

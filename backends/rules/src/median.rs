@@ -17,7 +17,7 @@ pub struct Median {
 }
 
 /// Takes a number out once, and says whether it was there.
-pub fn take(bag: &mut Bag, number: Number) -> bool {
+fn take(bag: &mut Bag, number: Number) -> bool {
     match bag.get_mut(&number) {
         Some(count @ 2..) => *count -= 1,
         _ => return bag.remove(&number).is_some(),

@@ -176,10 +176,10 @@ pub fn distinct(vars: impl IntoIterator<Item = Var>) -> Vec<Var> {
     let (mut few, mut others) = (0u128, std::collections::BTreeSet::new());
     let is_new = |var: &Var| match 1u128.checked_shl(var.index() as u32) {
         Some(bit) => {
- let before = few;
- few |= bit;
- few != before
- }
+            let before = few;
+            few |= bit;
+            few != before
+        }
         None => others.insert(var.index()),
     };
     vars.into_iter().filter(is_new).collect()

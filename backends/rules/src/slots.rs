@@ -21,6 +21,8 @@ pub struct Slots {
     entries: Vec<AtomicU64>,
     /// How many more numbers it can take.
     room: usize,
+    /// Whether it has been cleared. Then it is in steady use, and worth more room.
+    is_reused: bool,
 }
 
 /// Where a search has ended.
@@ -80,18 +82,18 @@ impl Filling<'_> {
 impl Clone for Slots {
     fn clone(&self) -> Slots {
         let entries = self.entries.iter().map(|entry| entry.load(Relaxed).into());
-        Slots { entries: entries.collect(), room: self.room }
+        Slots { entries: entries.collect(), ..*self }
     }
 }
 
 impl Slots {
-    fn capacity(slots: usize) -> usize {
-        if slots <= SMALL { slots / 4 } else { slots / 8 * 5 }
+    fn capacity(&self, slots: usize) -> usize {
+        if self.is_reused && slots <= SMALL { slots / 4 } else { slots / 8 * 5 }
     }
 
     /// How many numbers it has.
     pub fn len(&self) -> usize {
-        Slots::capacity(self.entries.len()) - self.room
+        self.capacity(self.entries.len()) - self.room
     }
 
     /// Whether it has none.
@@ -133,7 +135,11 @@ impl Slots {
     #[inline(always)]
     pub fn guess(&self, hash: u64, unsure: u32) -> u32 {
         let entry = self.entries.get(self.home(hash)).map_or(EMPTY, |entry| entry.load(Relaxed));
-        std::hint::select_unpredictable(has_hash(entry, hash) | (entry == EMPTY), item(entry), unsure)
+        std::hint::select_unpredictable(
+            has_hash(entry, hash) | (entry == EMPTY),
+            item(entry),
+            unsure,
+        )
     }
 
     /// For adding many numbers, for which there must be room.
@@ -207,8 +213,9 @@ impl Slots {
     #[cold]
     fn grow(&mut self, more: usize, team: &Team) {
         let len = self.len();
-        let mut slots = (8 * (len + more).div_ceil(5)).max(2 * self.entries.len()).max(FEWEST_SLOTS);
-        while Slots::capacity(slots) < len + more {
+        let mut slots =
+            (8 * (len + more).div_ceil(5)).max(2 * self.entries.len()).max(FEWEST_SLOTS);
+        while self.capacity(slots) < len + more {
             slots *= 2;
         }
         let mut old = std::mem::take(&mut self.entries);
@@ -216,7 +223,7 @@ impl Slots {
             old = Vec::new();
         }
         team.extend(&mut self.entries, slots, |_| AtomicU64::new(EMPTY));
-        self.room = Slots::capacity(slots) - len;
+        self.room = self.capacity(slots) - len;
         let entries = |part: std::ops::Range<usize>| {
             old[part].iter().map(|entry| entry.load(Relaxed)).filter(|&entry| entry != EMPTY)
         };
@@ -234,10 +241,11 @@ impl Slots {
     /// Also gives back the room that a past burst needed, since clearing costs its size.
     pub fn clear(&mut self) {
         if self.entries.len() > 1024 + 32 * self.len() {
-            *self = Slots::default();
+            *self = Slots { is_reused: true, ..Slots::default() };
         } else if !self.is_empty() {
             self.entries.iter_mut().for_each(|entry| *entry.get_mut() = EMPTY);
-            self.room = Slots::capacity(self.entries.len());
+            self.is_reused = true;
+            self.room = self.capacity(self.entries.len());
         }
     }
 

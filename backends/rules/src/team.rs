@@ -46,7 +46,8 @@ impl Team {
 
     /// If the system has no threads to give, the work is done without.
     fn pool(&self) -> Option<&ThreadPool> {
-        let start = || ThreadPoolBuilder::new().num_threads(self.size).stack_size(STACK).build().ok();
+        let start =
+            || ThreadPoolBuilder::new().num_threads(self.size).stack_size(STACK).build().ok();
         self.pool.get_or_init(|| (self.size > 1).then(start).flatten()).as_ref()
     }
 
@@ -56,7 +57,11 @@ impl Team {
     }
 
     /// Runs two jobs, side by side if it has a second thread.
-    pub fn both<A, B: Send>(&self, one: impl FnOnce() -> A, other: impl FnOnce() -> B + Send) -> (A, B) {
+    pub fn both<A, B: Send>(
+        &self,
+        one: impl FnOnce() -> A,
+        other: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
         let Some(pool) = self.pool() else { return (one(), other()) };
         let mut second = None;
         let first = pool.in_place_scope(|scope| {

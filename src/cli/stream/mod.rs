@@ -81,7 +81,7 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
     };
     report(warning.as_slice());
 
-    let sink = Sink::new(printing, outlet);
+    let sink = Sink::new(printing, outlet, options.thread_count());
     let mut runner = Runner::new(args, console, &checked, &options, stream, sink, metrics)?;
     signals::catch(&options.interrupt);
     match keeper {

@@ -191,6 +191,7 @@ impl<'a> Runner<'a> {
     #[inline]
     pub fn report(&self, diagnostics: &[Diagnostic]) {
         if !diagnostics.is_empty() {
+            self.sink.catch_up();
             self.console.report(diagnostics, &self.checked.sources);
         }
     }
@@ -198,7 +199,7 @@ impl<'a> Runner<'a> {
     fn summarise(&self, reader: &mut Reader) -> Result<(), Error> {
         let diagnostics =
             reader.table.as_mut().map_or_else(Vec::new, |table| table.summary(&reader.lines.name));
-        self.console.report(&self.checked.warnings_only(diagnostics)?, &self.checked.sources);
+        self.report(&self.checked.warnings_only(diagnostics)?);
         Ok(())
     }
 
@@ -321,7 +322,7 @@ impl<'a> Runner<'a> {
         if self.rejects.total() > FULL_WARNINGS && self.console.style != Style::Json {
             warning = Diagnostic::new(warning.code, format!("{}, {}", line.file, warning.message));
         }
-        self.console.report(&[warning], &self.checked.sources);
+        self.report(&[warning]);
         Ok(())
     }
 
@@ -331,8 +332,8 @@ impl<'a> Runner<'a> {
             .schema
             .unused(false)
             .filter(|(name, _)| self.reported_unused.insert((*name).to_owned()));
-        self.console
-            .report(&new.map(|(_, warning)| warning).collect::<Vec<_>>(), &self.checked.sources);
+        let warnings: Vec<Diagnostic> = new.map(|(_, warning)| warning).collect();
+        self.report(&warnings);
     }
 }
 

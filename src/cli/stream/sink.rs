@@ -8,7 +8,7 @@ use super::outlet::Outlet;
 use crate::cli::args::Printing;
 use crate::diagnostics::Error;
 use crate::io::checkpoint::{Checkpoint, Draft, OutputFile, damaged};
-use crate::io::output::{Collector, Counter, Lines, Printer};
+use crate::io::output::{Collector, Counter, Lines, Press, Printer};
 use crate::runtime::stream::Stream;
 
 pub struct Sink {
@@ -17,16 +17,17 @@ pub struct Sink {
     pub outlet: Box<dyn Outlet>,
     /// Made when the first time point closes, since only then is it known how they are named.
     receiver: Option<Receiver>,
+    threads: usize,
 }
 
 enum Receiver {
-    Lines(Box<Printer>),
+    Lines(Press),
     Count(Counter),
 }
 
 impl Sink {
-    pub fn new(printing: Option<Printing>, outlet: Box<dyn Outlet>) -> Sink {
-        Sink { printing, outlet, receiver: None }
+    pub fn new(printing: Option<Printing>, outlet: Box<dyn Outlet>, threads: usize) -> Sink {
+        Sink { printing, outlet, receiver: None, threads }
     }
 
     #[inline]
@@ -34,7 +35,10 @@ impl Sink {
         self.receiver.get_or_insert_with(|| match self.printing {
             Some(Printing { format, unit }) => {
                 let lines = Lines::new(stream.shown(), format);
-                Receiver::Lines(Box::new(Printer::new(lines, unit, self.outlet.writer())))
+                Receiver::Lines(Press::new(
+                    Printer::new(lines, unit, self.outlet.writer()),
+                    self.threads,
+                ))
             }
             None => Receiver::Count(Counter::new(stream.shown())),
         })
@@ -43,28 +47,38 @@ impl Sink {
     #[inline]
     pub fn answers(&mut self, stream: &Stream) -> &mut dyn Answers {
         match self.receiver(stream) {
-            Receiver::Lines(printer) => &mut **printer,
+            Receiver::Lines(press) => press,
             Receiver::Count(counter) => counter,
         }
     }
 
+    fn press(&self) -> Option<&Press> {
+        let Some(Receiver::Lines(press)) = &self.receiver else { return None };
+        Some(press)
+    }
+
     /// The number of lines so far.
     pub fn printed(&self) -> u64 {
-        let Some(Receiver::Lines(printer)) = &self.receiver else { return 0 };
-        printer.printed()
+        self.press().map_or(0, Press::printed)
+    }
+
+    /// Returns when all answers so far are printed, so that a message comes after them.
+    pub fn catch_up(&self) {
+        self.press().into_iter().for_each(Press::catch_up);
     }
 
     /// Prints all about the time points before `end`.
     #[inline]
     pub fn reach(&mut self, end: Time) -> Result<(), Failure> {
-        let Some(Receiver::Lines(printer)) = &mut self.receiver else { return Ok(()) };
-        printer.reach(end)?;
-        let paper = printer.paper();
-        if paper.text.is_empty() { Ok(()) } else { paper.flush().map_err(Failure::Output) }
+        let Some(Receiver::Lines(press)) = &mut self.receiver else { return Ok(()) };
+        press.reach(end)
     }
 
     /// Returns when all about the time points that were reached is durable, or delivered.
     pub fn settle(&mut self) -> Result<(), Failure> {
+        if let Some(Receiver::Lines(press)) = &mut self.receiver {
+            press.printer()?;
+        }
         self.outlet.settle().map_err(Failure::Output)
     }
 
@@ -74,11 +88,11 @@ impl Sink {
         self.outlet.mark().map_err(Failure::Output)
     }
 
-    /// Adds what it has taken and not yet printed.
+    /// Adds what it has taken and not yet printed. It must have settled.
     pub fn save(&self, stream: &Stream, draft: &mut Draft) {
         match &self.receiver {
             _ if stream.has_ended() => {}
-            Some(Receiver::Lines(printer)) => printer.save(draft),
+            Some(Receiver::Lines(press)) => press.save(draft),
             Some(Receiver::Count(counter)) => draft.head.counts = counter.save(stream.answered()),
             None => {}
         }
@@ -92,7 +106,10 @@ impl Sink {
         let file = self.secure().map_err(|failure| stream.failed(failure))?;
         let is_new = file.is_some_and(|file| file.length == 0);
         match self.receiver(stream) {
-            Receiver::Lines(printer) => printer.restore(checkpoint, is_new),
+            Receiver::Lines(press) => press
+                .printer()
+                .map_err(|failure| stream.failed(failure))?
+                .restore(checkpoint, is_new),
             Receiver::Count(counter) => {
                 counter.restore(&checkpoint.head.counts).ok_or_else(|| damaged("a count is wrong"))
             }
@@ -104,7 +121,8 @@ impl Sink {
     pub fn finish(&mut self, stream: &Stream) -> Result<(), Failure> {
         let end = stream.answered();
         match self.receiver(stream) {
-            Receiver::Lines(printer) => {
+            Receiver::Lines(press) => {
+                let printer = press.printer()?;
                 printer.close(end)?;
                 printer.paper().flush()
             }

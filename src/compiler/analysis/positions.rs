@@ -103,7 +103,9 @@ fn is_recursive(rules: &RuleSet) -> bool {
     let mut edges = Vec::new();
     for rule in &rules.rules {
         for read in Literal::walk(&rule.body).into_iter().filter_map(Literal::atom) {
-            edges.extend(rule.head.iter().map(|head| (read.predicate.index(), head.predicate.index())));
+            edges.extend(
+                rule.head.iter().map(|head| (read.predicate.index(), head.predicate.index())),
+            );
         }
     }
     let component = components(rules.predicates.len(), edges.iter().copied());

@@ -21,9 +21,7 @@ mod windows;
 use std::sync::Arc;
 
 use elarsc_grammar::ast::{self, ExprKind, Spanned, Statement};
-use elarsc_grammar::{
-    SyntaxError, SyntaxErrorKind, parse_body, parse_directives, parse_pieces,
-};
+use elarsc_grammar::{SyntaxError, SyntaxErrorKind, parse_body, parse_directives, parse_pieces};
 use elarsc_rules::{Span, Team, Term, Value};
 use jiff::tz::TimeZone;
 

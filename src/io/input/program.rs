@@ -11,7 +11,11 @@ pub(crate) fn read_program(path: &Path) -> Result<Checked, Error> {
 }
 
 /// With a `question`, a run gives the answer to that body instead of the program's answers.
-pub(crate) fn read_program_for_run(path: &Path, question: Option<&str>, threads: usize) -> Result<Checked, Error> {
+pub(crate) fn read_program_for_run(
+    path: &Path,
+    question: Option<&str>,
+    threads: usize,
+) -> Result<Checked, Error> {
     let data = Data::file(path);
     let folder = path.parent().unwrap_or(path).to_owned();
     Checked::on_threads(&data.name(), &read_text(&data)?, folder, question, threads)

@@ -64,12 +64,17 @@ impl Quick {
         while scanner.at < line.len() {
             let (point, extent) = self.time(scanner, schema)?;
             let push = |id| {
-record.ids.push(id);
-Some(())
-};
+                record.ids.push(id);
+                Some(())
+            };
             let predicate = match scanner.peek() {
                 b'.' if point.is_some() && extent.is_none() => None,
-                _ => Some(schema.id_of((point.is_none() || scanner.take(b' ')).then(|| atom(scanner, dictionary, push))??)?),
+                _ => Some(
+                    schema.id_of(
+                        (point.is_none() || scanner.take(b' '))
+                            .then(|| atom(scanner, dictionary, push))??,
+                    )?,
+                ),
             };
             // A digit after the period would make a time a decimal.
             (scanner.take(b'.') && !scanner.peek().is_ascii_digit()).then_some(())?;
@@ -147,11 +152,7 @@ Some(())
 
     /// What a statement says before its atom.
     #[inline(always)]
-    fn time(
-        &mut self,
-        scanner: &mut Scanner<'_>,
-        schema: &Schema,
-    ) -> Option<When> {
+    fn time(&mut self, scanner: &mut Scanner<'_>, schema: &Schema) -> Option<When> {
         let extent = match scanner.peek() {
             b'@' => None,
             b'+' => Some(Extent::Onwards),

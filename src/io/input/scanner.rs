@@ -126,8 +126,8 @@ impl<'a> Scanner<'a> {
     fn pass(&mut self, stops: impl Fn(u8x16) -> u32) -> &'a [u8] {
         let start = self.at;
         loop {
-            let passed =
-                (stops(u8x16::from(self.window::<WINDOW>())) | 1 << WINDOW).trailing_zeros() as usize;
+            let passed = (stops(u8x16::from(self.window::<WINDOW>())) | 1 << WINDOW)
+                .trailing_zeros() as usize;
             self.at += passed;
             if passed < WINDOW {
                 return &self.bytes[start..self.at];

@@ -74,8 +74,26 @@ impl Printer {
 
     /// Takes note that all time points before `end` have been handed over.
     #[inline]
-    pub fn reach(&mut self, end: Time) -> Result<(), Failure> {
+    fn reach(&mut self, end: Time) -> Result<(), Failure> {
         self.differ.close_before(end, &mut self.page)
+    }
+
+    /// The same, and writes out all about them.
+    #[inline]
+    pub fn print_before(&mut self, end: Time) -> Result<(), Failure> {
+        self.reach(end)?;
+        let paper = self.paper();
+        if paper.text.is_empty() { Ok(()) } else { paper.flush().map_err(Failure::Output) }
+    }
+
+    /// For one that takes changes.
+    pub(super) fn change(
+        &mut self,
+        time: Time,
+        changes: &[Change<'_>],
+        dictionary: &Dictionary,
+    ) -> Result<(), Failure> {
+        self.page.change(time, changes, dictionary)
     }
 }
 

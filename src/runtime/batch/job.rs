@@ -4,7 +4,9 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use elarsc_rules::{Backend, Chase, EmittedFile, Failure, PredicateId, Problem, RuleSet, Team, Time};
+use elarsc_rules::{
+    Backend, Chase, EmittedFile, Failure, PredicateId, Problem, RuleSet, Team, Time,
+};
 
 use super::{Execution, Timings};
 use crate::compiler::Checked;
@@ -219,7 +221,13 @@ impl<'a> Job<'a> {
     }
 }
 
-fn rules_for(program: &Program, outputs: &[PredicateId], checked: &Checked, options: &Options, horizon: Time) -> RuleSet {
+fn rules_for(
+    program: &Program,
+    outputs: &[PredicateId],
+    checked: &Checked,
+    options: &Options,
+    horizon: Time,
+) -> RuleSet {
     let timeline = Timeline { first: 0, last: horizon, origin: program.clock.origin.unwrap_or(0) };
     rewrite(program, &checked.sources, outputs, options.rewriting, timeline)
 }

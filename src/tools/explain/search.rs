@@ -45,12 +45,10 @@ pub(super) fn rule_vars(rule: &Rule) -> Vec<Var> {
 /// Whether the nulls in the bindings are those that the rule makes for them.
 pub(super) fn makes_its_nulls(matcher: &Matcher<'_>, rule: &Rule, bindings: &Bindings) -> bool {
     rule.skolem.as_ref().is_none_or(|skolem| {
-        let frontier: Vec<Id> = skolem.frontier.iter().filter_map(|var| bindings[var.index()]).collect();
-        let (first, _) = matcher
-            .model
-            .dictionary
-            .borrow_mut()
-            .skolem(skolem.seed, frontier.into_iter());
+        let frontier: Vec<Id> =
+            skolem.frontier.iter().filter_map(|var| bindings[var.index()]).collect();
+        let (first, _) =
+            matcher.model.dictionary.borrow_mut().skolem(skolem.seed, frontier.into_iter());
         skolem.existentials.iter().enumerate().all(|(position, var)| {
             bindings[var.index()].is_none_or(|null| null == first.sibling(position))
         })

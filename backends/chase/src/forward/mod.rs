@@ -19,6 +19,8 @@ use elarsc_rules::{
 pub use stepper::Stepper;
 pub use strategy::Policy;
 
+const MANY_RULES: usize = 500;
+
 /// Runs a batch.
 pub fn run(
     rules: RuleSet,
@@ -37,7 +39,12 @@ pub fn run(
     };
     let mut stepper = Stepper::new(Setup::of(rules, problem), request, policy)?;
     stepper.run(&problem.facts, start..end, answers)?;
-    Ok(statistics(&stepper))
+    let statistics = statistics(&stepper);
+    // A long program has many small things to free, and the caller need not wait for that.
+    if statistics.costs.len() > MANY_RULES {
+        _ = std::thread::Builder::new().spawn(|| drop(stepper));
+    }
+    Ok(statistics)
 }
 
 /// The look-ahead, if rules that are not forward can be run late instead. The restricted chase and
@@ -78,7 +85,11 @@ pub fn warm_up(rules: &RuleSet) -> Option<Time> {
         LiteralKind::Aggregate(aggregate) => {
             matches!(aggregate.function, Function::Sum | Function::Avg)
         }
-        _ => literal.computes(),
+        LiteralKind::Compare(left, _, right) => [left, right].into_iter().any(|side| {
+            let is_calendar = side.as_call().is_some_and(|(callee, _)| callee.calendar().is_some());
+            side.is_calculation() && !is_calendar
+        }),
+        _ => false,
     };
     // While warming up, negation derives facts that do not hold, and their arithmetic could fail.
     let may_fail = rules.rules.iter().any(|rule| !rule.is_monotone())

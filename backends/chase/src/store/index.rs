@@ -172,7 +172,10 @@ impl Index {
     #[inline(never)]
     pub fn each_group(&self, table: &Table, keys: &[Id], hashes: &[u64], found: &mut [u32]) {
         const UNSURE: u32 = NO_ROW - 1;
-        found.iter_mut().zip(hashes).for_each(|(row, &hash)| *row = self.groups.guess(hash, UNSURE));
+        found
+            .iter_mut()
+            .zip(hashes)
+            .for_each(|(row, &hash)| *row = self.groups.guess(hash, UNSURE));
         let (cells, arity, width) = (table.all().cells(), table.arity(), self.columns.len());
         for (position, &column) in self.columns.iter().enumerate().filter(|_| !cells.is_empty()) {
             for (row, key) in found.iter_mut().zip(keys.chunks_exact(width)) {

@@ -138,7 +138,11 @@ impl Dictionary {
     /// The first null that the rule with this seed makes for the frontier, and whether this
     /// dictionary meets it for the first time. [`Id::sibling`] gives the rule's other nulls.
     #[inline]
-    pub fn skolem(&mut self, seed: u128, frontier: impl ExactSizeIterator<Item = Id>) -> (Id, bool) {
+    pub fn skolem(
+        &mut self,
+        seed: u128,
+        frontier: impl ExactSizeIterator<Item = Id>,
+    ) -> (Id, bool) {
         self.trigger(self.digest(seed, frontier))
     }
 
@@ -355,6 +359,12 @@ impl Dictionary {
     #[inline]
     pub fn weight(&self) -> usize {
         self.triggers.live() + self.pool.live() + self.pool.live_bytes() / 32
+    }
+
+    /// Forgets all values, and keeps the room for nulls.
+    pub fn clear(&mut self) {
+        self.pool = Pool::default();
+        self.triggers.clear();
     }
 
     /// Marks that keep every value that it has now, for values that must outlive all sweeps.

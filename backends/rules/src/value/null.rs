@@ -120,6 +120,12 @@ impl Triggers {
         self.digests.len()
     }
 
+    pub fn clear(&mut self) {
+        self.forget_recent();
+        self.digests.clear();
+        self.sweep(&[]);
+    }
+
     /// Most triggers die young, so the table is filled anew from those that are kept.
     pub fn sweep(&mut self, keep: &[bool]) {
         self.forget_recent();
@@ -134,9 +140,14 @@ impl Triggers {
 
 #[inline]
 pub(super) fn label_digits<const N: usize>(digest: u128) -> [u8; N] {
-    std::array::from_fn(|place| {
-        ALPHABET[(digest >> (5 * (LABEL_DIGITS - 1 - place))) as usize & 31]
-    })
+    const HALF: usize = LABEL_DIGITS / 2;
+    let halves = [(digest >> (5 * HALF)) as u64, digest as u64];
+    let mut digits = [0; N];
+    for place in 0..N {
+        digits[place] =
+            ALPHABET[(halves[place / HALF] >> (5 * (HALF - 1 - place % HALF))) as usize & 31];
+    }
+    digits
 }
 
 #[inline]

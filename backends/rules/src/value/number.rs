@@ -80,7 +80,7 @@ impl Number {
         if fits { Ok(Number { mantissa, scale }) } else { Err(Overflow) }
     }
 
-    pub(super) fn from_lowest_terms(mantissa: i128, scale: u32) -> Number {
+    pub(crate) fn from_lowest_terms(mantissa: i128, scale: u32) -> Number {
         Number { mantissa, scale }
     }
 

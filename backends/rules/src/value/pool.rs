@@ -11,6 +11,8 @@ use crate::{Slots, Team};
 /// One for all pools, so that they can be joined without reading their strings.
 static HASHER: LazyLock<DefaultHashBuilder> = LazyLock::new(DefaultHashBuilder::default);
 
+const MANY_BYTES: usize = 1 << 26;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pool {
     /// The strings of stored data, which copies of the pool share and no sweep frees.
@@ -56,6 +58,10 @@ impl Pool {
         let slot = own.slots.seek(hash, |position| own.string(position) == string);
         let position = slot.item.unwrap_or_else(|| {
             let extent = (own.bytes.len(), own.bytes.len() + string.len());
+            // Room that is not touched costs nothing, and copying does.
+            if own.bytes.capacity() < extent.1 && extent.1 < MANY_BYTES {
+                own.bytes.reserve(3 * extent.1);
+            }
             own.bytes.extend_from_slice(string);
             let position = occupy(&mut own.extents, &mut self.free, extent);
             own.slots.put(slot, hash, position);
