@@ -1,6 +1,5 @@
 //! Batch runs from the command line.
 
-use std::fmt::Write;
 
 use crate::folder::Folder;
 
@@ -152,32 +151,6 @@ fn questions_are_asked_at_a_time_point() {
 }
 
 #[test]
-fn threads_do_not_change_the_output() {
-    let folder = Folder::with(
-        "exists Y: a(X, Y) :- [3] always p(X).\nb(Y) :- [2] sometime a(_, Y), not @(now - 1) p(k1).",
-    );
-    let (mut data, mut random) = (String::new(), fastrand::Rng::with_seed(1));
-    (0..100_000).for_each(|number| {
-        writeln!(
-            data,
-            "@{} p({}).",
-            number / 10,
-            ["k1", "k2", "a_key_of_some_length", "_:n"][random.usize(..4)]
-        )
-        .and_then(|()| writeln!(data, "% padding"))
-        .unwrap()
-    });
-    let one = folder.write("d.lars", &data).output("elarsc p.lars --data d.lars --threads 1");
-    assert!(data.len() > 2 << 20 && one.lines().count() > 10_000, "enough to be shared out");
-    assert!(one == folder.output("elarsc p.lars --data d.lars --threads 3"));
-    folder.write("d.lars", data + "oops(").fails(
-        "elarsc p.lars --data d.lars --threads 3",
-        1,
-        &["d.lars:200001:6"],
-    );
-}
-
-#[test]
 fn csv_keeps_text_from_running_or_turning_into_a_number() {
     let folder = Folder::with(
         "#show p, z.\nz. p(-1). p(\"-1\"). p(\"7\"). p(\"@x\"). p(\" =1\"). p(\"a,\\\"b\\n\"). p(\"_:x\"). p(_:x). p(\"\"). p(plain).",
@@ -265,7 +238,7 @@ fn calculations_that_could_be_inexact_are_refused_at_the_construct() {
         Folder::with(program).fails(
             "elarsc p.lars --target nemo",
             1,
-            &["p.lars:1:", reason, "`chase` can run it"],
+            &["p.lars:1:", reason, "`chase` and `dataflow` can run it"],
         );
     }
     Folder::new().fails(

@@ -64,3 +64,5 @@ mod table_times;
 mod tables;
 #[cfg(unix)]
 mod temporal;
+#[cfg(unix)]
+mod threads;

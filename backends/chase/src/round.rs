@@ -18,7 +18,9 @@ use crate::store::{Block, TableId};
 
 type Outcome = Result<(), Box<Failure>>;
 
-const FIRST_PART: usize = 256;
+/// Fewer rows are taken as one.
+const FEW_ROWS: usize = 256;
+const FIRST_PART: usize = 64;
 const LARGEST_PART: usize = 2048;
 const STEPS_PER_PART: u64 = 1 << 13;
 /// The team is called for a rest of so many steps.
@@ -67,7 +69,7 @@ impl Round<'_> {
             }
             None => 0..0,
         };
-        if rows.len() <= FIRST_PART {
+        if rows.len() <= FEW_ROWS {
             return self.join_and_write(self.listed, engine);
         }
         let cursors = self.cursors.to_vec();

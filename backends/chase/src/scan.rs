@@ -13,7 +13,7 @@ type Ending = Result<Option<bool>, Box<Failure>>;
 
 /// What more rows than this bring into the cache would be gone before it is used.
 const MOST_ANNOUNCED: usize = 4096;
-const FEWEST_IN_BULK: usize = 12;
+const FEWEST_IN_BULK: usize = 4;
 
 impl Join<'_> {
     /// Each method has a function of its own, so that a look-up does not pay for setting up the others.

@@ -37,6 +37,8 @@ pub struct Task {
     pub work: u64,
     /// The facts that it has derived.
     derived: u64,
+    /// The matches that it had found and not written when its last join ended. Only a failure leaves any.
+    unwritten: u64,
 }
 
 #[inline]
@@ -60,6 +62,7 @@ impl Task {
             has_matched: false,
             work: 0,
             derived: 0,
+            unwritten: 0,
             query,
         }
     }
@@ -76,6 +79,7 @@ impl Task {
             .iter()
             .map(|head| u64::from(tables.get(head.predicate, head.layer).len()));
         rows.sum::<u64>().min(if self.query.is_helper { self.work } else { self.derived })
+            + self.unwritten
     }
 
     /// Whether one of its positive atoms has no facts.
@@ -176,6 +180,7 @@ impl Task {
         let outcome = round.run(engine);
         self.work += engine.meter.steps - steps;
         self.derived += engine.meter.derived - derived;
+        self.unwritten = engine.scratch.matches.len() as u64;
         outcome
     }
 

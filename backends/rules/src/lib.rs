@@ -73,6 +73,6 @@ pub use time::{
     Timing, reads,
 };
 pub use value::{
-    Dictionary, Expected, Id, Marks, Number, NumberError, Overflow, RESERVED_WORDS, Sum, Value,
-    is_bare, write_text,
+    Copier, Dictionary, Expected, Id, Marks, Number, NumberError, Overflow, RESERVED_WORDS, Sum,
+    Value, is_bare, write_text,
 };

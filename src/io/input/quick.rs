@@ -60,7 +60,10 @@ impl Quick {
         dictionary: &mut Dictionary,
         record: &mut Record,
     ) -> Option<()> {
-        let scanner = &mut Scanner::new(line);
+        // Near the end of its text the scanner is slow.
+        let mut padded = [b'\n'; 128];
+        let text = padded.get_mut(..line.len()).map(|start| start.copy_from_slice(line));
+        let scanner = &mut Scanner::new(text.map_or(line, |()| &padded));
         while scanner.at < line.len() {
             let (point, extent) = self.time(scanner, schema)?;
             let push = |id| {

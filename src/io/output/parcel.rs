@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use elarsc_rules::{
-    Answers, Batch, Change, Dictionary, Effect, Failure, Id, PredicateId, Rows, Time,
+    Answers, Batch, Change, Copier, Dictionary, Effect, Failure, Id, PredicateId, Rows, Time,
 };
 
 use super::Printer;
@@ -14,6 +14,7 @@ pub(super) struct Parcel {
     parts: Vec<Part>,
     cells: Vec<Id>,
     dictionary: Dictionary,
+    copier: Copier,
     /// All time points before this one have been handed over.
     reached: Option<Time>,
 }
@@ -51,7 +52,9 @@ impl Parcel {
         let first = self.parts.len();
         for Change { effect, predicate, rows } in parts {
             let start = self.cells.len();
-            self.cells.extend(rows.cells().iter().map(|&id| self.dictionary.adopt(id, values)));
+            self.cells.extend(
+                rows.cells().iter().map(|&id| self.copier.copy(id, values, &mut self.dictionary)),
+            );
             self.parts.push(Part {
                 effect,
                 predicate,
@@ -59,6 +62,7 @@ impl Parcel {
                 rows: rows.len(),
             });
         }
+        self.copier.forget();
         self.points.push(Point { time, has_changes, parts: first..self.parts.len() });
     }
 

@@ -1,7 +1,9 @@
+mod copier;
 mod packed;
 
 use std::cmp::Ordering;
 
+pub use copier::Copier;
 use xxhash_rust::xxh3::xxh3_128_with_seed;
 
 use super::id::{Id, Kind, text_prefix};

@@ -10,7 +10,7 @@ mod text;
 
 use std::fmt;
 
-pub use dictionary::{Dictionary, Expected, Marks};
+pub use dictionary::{Copier, Dictionary, Expected, Marks};
 pub use id::Id;
 pub use number::{Number, NumberError, Overflow, Sum};
 pub use text::{RESERVED_WORDS, is_bare, write_text};
