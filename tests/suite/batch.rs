@@ -1,6 +1,5 @@
 //! Batch runs from the command line.
 
-
 use crate::folder::Folder;
 
 const FAR: u64 = 1_700_000_000_000;

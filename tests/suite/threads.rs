@@ -103,7 +103,7 @@ fn a_failure_in_a_shared_round_is_reported() {
         "d.lars",
         lines(50_000, |it| format!("n({}).", if it == 45_000 { 1 << 60 } else { it })),
     );
-    folder.fails("elarsc p.lars --data d.lars --threads 3", 3, &["E0501", "p.lars:1:1"]);
+    folder.fails("elarsc p.lars --data d.lars --threads 3", 1, &["E0501", "p.lars:1:1"]);
     folder.fails("elarsc p.lars --data d.lars --threads 3 --max-facts 30000", 3, &["E0502"]);
 }
 
@@ -114,7 +114,7 @@ fn joins_in_bulk_skip_the_rows_that_have_left_their_windows() {
     let folder = Folder::with(
         "link(X, Y) :- [6] sometime edge(X, Y).\n\
          two(X, Z) :- link(X, Y), link(Y, Z).\n\
-         both(X, Y, T) :- [3] @T edge(X, Y), [9] sometime mark(X, Y, _).\n\
+         both(X, Y, number(T)) :- [3] @T edge(X, Y), [9] sometime mark(X, Y, _).\n\
          reach(X, Y) :- link(X, Y), X < 5.\nreach(X, Z) :- reach(X, Y), link(Y, Z).\n\
          exists I: seen(I, Y) :- link(X, Y), reach(_, X).",
     );

@@ -109,10 +109,10 @@ impl Join<'_> {
         self.meter.spend(lefts.len as u64);
         loop {
             let mut going = 0;
-            for position in 0..lefts.len.min(CHUNK) {
+            for (position, &row) in next[..lefts.len].iter().enumerate() {
                 lefts.rows[going % CHUNK] = lefts.rows[position];
-                rights.rows[going % CHUNK] = next[position];
-                going += usize::from(next[position] != NO_ROW);
+                rights.rows[going % CHUNK] = row;
+                going += usize::from(row != NO_ROW);
             }
             if going == 0 {
                 return Ok(());

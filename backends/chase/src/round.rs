@@ -27,6 +27,8 @@ const STEPS_PER_PART: u64 = 1 << 13;
 const WORTH_SHARING: u64 = 1 << 15;
 /// A thread keeps at most about so many matches, and the annex has at most so many rows.
 const ROWS_PER_WAVE: usize = 1 << 18;
+/// A guess must not take much memory.
+const MOST_EXPECTED_CELLS: u64 = 1 << 22;
 
 pub struct Round<'a> {
     pub query: &'a Query,
@@ -144,17 +146,16 @@ impl Round<'_> {
             let done = (rows.start - start) as u64;
             let per_row = (engine.meter.steps - steps).div_ceil(done).max(1);
             let size = ((STEPS_PER_PART / per_row) as usize).clamp(1, LARGEST_PART);
-            // Repeats get more as it goes on, so the rate so far is trusted only for a while.
             let new = (length(engine) - facts) as u64;
-            let expected = (new * (rows.len() as u64).min(16 * done) / done) as usize;
-            let expected = if self.effect == Effect::Append {
-                (new * rows.len() as u64 / done).min(1 << 24) as usize
-            } else {
-                expected
-            };
-            if let Some(head) = head {
-                engine.tables[head].expect(expected, self.effect == Effect::Insert, &engine.team);
-            }
+            let expected = head.map_or(0, |head| {
+                // Repeats get more as it goes on, so the rate so far is trusted only for a while.
+                let trusted = if self.effect == Effect::Append { u64::MAX } else { 16 * done };
+                let rows = new.saturating_mul(trusted.min(rows.len() as u64)) / done;
+                let table = &mut engine.tables[head];
+                let rows = rows.min(MOST_EXPECTED_CELLS / table.arity().max(2) as u64) as usize;
+                table.expect(rows, self.effect == Effect::Insert, &engine.team);
+                rows
+            });
             if may_share && per_row * rows.len() as u64 >= WORTH_SHARING {
                 may_share = self.run_wave(&mut rows, size, head, expected, engine)?;
             } else {

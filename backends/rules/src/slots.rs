@@ -280,7 +280,7 @@ mod tests {
 
     /// Few hashes, and at both ends, so that searches collide and go round.
     fn hash(key: u32) -> u64 {
-        u64::from(key % 4099).wrapping_mul(0x9e37_79b9_7f4a_7c15) | u64::from(key < 9) * u64::MAX
+        u64::from(key % 4099).wrapping_mul(0x9e37_79b9_7f4a_7c15) | (u64::from(key < 9) * u64::MAX)
     }
 
     #[test]

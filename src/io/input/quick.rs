@@ -112,7 +112,9 @@ impl Quick {
             };
             scanner.survey();
             let Some(name) = atom(scanner, dictionary, push) else { break };
-            if !scanner.take_two(*b".\n") && !(scanner.take_two(*b".\r") && scanner.take(b'\n')) {
+            let ends =
+                scanner.take_two(*b".\n") || scanner.take_two(*b".\r") && scanner.take(b'\n');
+            if !ends {
                 break;
             }
             let ids = &ids[..count];
