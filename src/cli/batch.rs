@@ -64,7 +64,7 @@ pub fn run(args: &Run, console: &Console) -> Result<(), Error> {
     job.needs_labels &= args.format != Format::Count || args.draws();
 
     let data = || Ok(cluster::digest_of_problem(&job.problem, job.program.clock.origin));
-    let cluster = args.cluster.join(&checked, &options, false, data)?;
+    let cluster = args.cluster.join(&checked, &options, None, data)?;
     let backend = backend_in(cluster.clone(), &options)?;
 
     let prepared = started.elapsed();

@@ -1,5 +1,6 @@
 //! What the processes of a cluster must have in common.
 
+use std::fmt::Debug;
 use std::fs::File;
 use std::hash::{Hash, Hasher};
 use std::io::{self, BufRead, BufReader};
@@ -11,27 +12,42 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 use super::Options;
 use crate::compiler::Checked;
 
+/// What a stream does beyond its [`Options`].
+#[derive(Clone, Copy)]
+pub(crate) struct Streaming<'a> {
+    pub max_jump: Option<&'a str>,
+}
+
 /// For each thing, what a process that differs in it has, and a digest. `data` stands for the stored facts.
 pub(crate) fn identity(
     checked: &Checked,
     options: &Options,
     hosts: &[String],
-    is_stream: bool,
+    streaming: Option<Streaming<'_>>,
     data: u128,
 ) -> Vec<(&'static str, u128)> {
-    let digest = |text: String| xxh3_128(text.as_bytes());
+    let digest = |value: &dyn Debug| xxh3_128(format!("{value:?}").as_bytes());
     let texts = checked.sources.files().iter().map(|file| xxh3_128(file.text.as_bytes()));
-    let Options { from, horizon, at, zone, rewriting, time, chase, .. } = options;
-    let Options { max_facts, max_depth, decimal, dates, .. } = options;
-    let timeline =
-        format!("{is_stream} {from:?} {horizon:?} {at:?} {zone:?} {decimal:?} {dates:?}");
-    let engine = format!("{rewriting:?} {time:?} {chase:?} {max_facts:?} {max_depth:?}");
     vec![
-        ("another version of elarsc", digest(env!("CARGO_PKG_VERSION").to_owned())),
+        ("another version of elarsc", digest(&env!("CARGO_PKG_VERSION"))),
         ("another program", texts.fold(0, |all: u128, text| all.rotate_left(1) ^ text)),
-        ("other `--hosts`", digest(hosts.join(","))),
+        ("another subcommand", streaming.is_some().into()),
+        ("other `--hosts`", digest(&hosts)),
         ("another number of `--threads`", options.thread_count() as u128),
-        ("other options", digest(timeline + &engine)),
+        ("another `--from`", digest(&options.from)),
+        ("another `--horizon`", digest(&options.horizon)),
+        ("another `--at`", digest(&options.at)),
+        ("another `--zone`", digest(&options.zone)),
+        ("another `--decimal`", digest(&options.decimal)),
+        ("other `--dates`", digest(&options.dates)),
+        ("another `--rewrite`", digest(&options.rewriting)),
+        ("another `--time`", digest(&options.time)),
+        ("another `--chase`", digest(&options.chase)),
+        ("other `--max-facts`", digest(&options.max_facts)),
+        ("another `--max-depth`", digest(&options.max_depth)),
+        // These decide which rows of a table are used, and each process takes only its share of those.
+        ("another `--lateness`", digest(&options.lateness)),
+        ("another `--max-jump`", digest(&streaming.and_then(|it| it.max_jump))),
         ("other stored data", data),
     ]
 }

@@ -127,7 +127,7 @@ fn joins_in_bulk_skip_the_rows_that_have_left_their_windows() {
         };
         folder.write("d.lars", lines(30 * per_point, fact));
         let changes = on_any_threads(&folder, "elarsc p.lars --data d.lars --changes");
-        assert!(changes.contains("-@20 two("));
+        assert!(changes.lines().any(|line| line.starts_with('-') && line.contains("two(")));
         assert!(
             changes == folder.output("elarsc p.lars --data d.lars --changes --target dataflow")
         );

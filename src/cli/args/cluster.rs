@@ -62,11 +62,11 @@ impl Cluster {
         &self,
         checked: &Checked,
         options: &Options,
-        is_stream: bool,
+        streaming: Option<cluster::Streaming<'_>>,
         data: impl FnOnce() -> Result<u128, Diagnostic>,
     ) -> Result<Option<Arc<elarsc_dataflow::Cluster>>, Diagnostic> {
         let Some(process) = self.process.filter(|_| self.hosts.len() > 1) else { return Ok(None) };
-        let identity = cluster::identity(checked, options, &self.hosts, is_stream, data()?);
+        let identity = cluster::identity(checked, options, &self.hosts, streaming, data()?);
         let invitation = Invitation {
             hosts: self.hosts.clone(),
             process,

@@ -30,6 +30,7 @@ use super::{args, out_file, signals};
 use crate::diagnostics::{Diagnostic, Error, codes, printable};
 use crate::io::checkpoint::Checkpoint;
 use crate::io::input::read_program;
+use crate::runtime::cluster::Streaming;
 use crate::runtime::stream::Stream;
 use crate::runtime::{Options, backend};
 use keeper::Keeper;
@@ -69,7 +70,8 @@ pub fn run(args: &args::Stream, console: &Console) -> Result<(), Error> {
         return Ok(());
     }
     let data = || Ok(stream.stored_digest() ^ plan.digest_of_tables()?);
-    if let Some(cluster) = args.cluster.join(&checked, &options, true, data)? {
+    let streaming = Some(Streaming { max_jump: args.max_jump.as_deref() });
+    if let Some(cluster) = args.cluster.join(&checked, &options, streaming, data)? {
         stream.join(cluster)?;
     }
     let metrics = Metrics::new(args.service.metrics.as_deref())?;

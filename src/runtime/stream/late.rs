@@ -30,6 +30,7 @@ impl Late {
             Late::TakenForTimeless(_) => {
                 "give that rule a predicate of its own, with only facts that have no time"
             }
+            Late::Timestamp => "give all lines times of one kind",
             _ => "`--lateness N` keeps each time point open for N more",
         };
         Diagnostic::new(codes::LATE, format!("this fact comes too late: {reason}"))

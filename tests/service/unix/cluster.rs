@@ -178,10 +178,10 @@ pub fn a_death_ends_the_others() {
 
 pub fn one_that_never_appears_is_named() {
     let cluster = Cluster::new(3, "q(X) :- p(X).");
-    let name = format!("process 1 at {} did not appear within 2s", cluster.hosts[1]);
+    let name = format!("process 1 at {} did not appear", cluster.hosts[1]);
     let first = cluster.start(0, "--connect-timeout 2s");
-    let last = cluster.start(2, "--connect-timeout 2s");
-    first.fails(4, &[&name]);
+    let last = cluster.start(2, "");
+    first.fails(4, &[&name, "within 2s"]);
     last.fails(4, &[&name]);
 }
 
@@ -189,7 +189,9 @@ pub fn processes_that_differ_refuse_each_other() {
     let differences = [
         ("r(X) :- p(X).", "", "has another program"),
         ("", "--threads 2", "has another number of `--threads`"),
-        ("", "--horizon 5", "has other options"),
+        ("", "--horizon 5", "has another `--horizon`"),
+        ("", "--lateness 5", "has another `--lateness`"),
+        ("", "--max-jump 5", "has another `--max-jump`"),
     ];
     for (rule, options, words) in differences {
         let cluster = Cluster::new(2, "q(X) :- p(X).");

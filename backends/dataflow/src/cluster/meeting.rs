@@ -64,10 +64,15 @@ pub fn meet(
             meeting.call(process, purpose);
         }
         if meeting.missing.is_empty() || Instant::now() > meeting.deadline {
-            return meeting.outcome();
+            return meeting.outcome(&format!("within {timeout:?}"));
         }
-        if let Err(failure) = check() {
-            return Err(meeting.refusal.unwrap_or(failure));
+        match check() {
+            Ok(()) => {}
+            // That one has most likely given up waiting for the same processes.
+            Err(Failure::Cluster(loss, _)) => {
+                return meeting.outcome(&format!("in time, and {loss}"));
+            }
+            Err(failure) => return Err(meeting.refusal.unwrap_or(failure)),
         }
         std::thread::sleep(NAP);
     }
@@ -118,16 +123,12 @@ impl Meeting<'_> {
         kept.inspect_err(|_| self.missing.push((process, purpose))).ok()
     }
 
-    fn outcome(mut self) -> Result<Vec<Option<TcpStream>>, Failure> {
+    fn outcome(mut self, when: &str) -> Result<Vec<Option<TcpStream>>, Failure> {
         self.missing.dedup_by_key(|(process, _)| *process);
         let absent: Vec<String> =
             self.missing.iter().map(|&(process, _)| self.invitation.name(process)).collect();
         let absence = (!absent.is_empty()).then(|| {
-            let message = format!(
-                "{} did not appear within {:?}",
-                absent.join(" and "),
-                self.invitation.timeout
-            );
+            let message = format!("{} did not appear {when}", absent.join(" and "));
             Failure::Cluster(
                 message,
                 "start all processes of `--hosts`, or wait longer with `--connect-timeout`",
