@@ -113,37 +113,50 @@ fn check_step(sample: &Sample, model: &str, steps: &[Value], step: &Value) {
 #[test]
 fn each_step_of_a_random_proof_follows_by_the_reference_evaluator() {
     for shape in [Shape::CORE, Shape::EXTENDED] {
-        for_samples(60, shape, |sample, _| {
-            let text = sample.text() + "#show e, g, p, q, r, s, z.\n";
-            let expected = Reference::new(&text).output().ok()?;
-            let model = lines(
-                &elarsc::compile("p", &text).unwrap().run(&[], &Options::default()).unwrap().facts,
-            );
-            assert_same(&model, &expected);
-            let is_derived = |line: &&str| {
-                !text.contains(&format!("\n{line}"))
-                    && !text.contains(&format!("\n{}", line.split_once(' ').unwrap().1))
-            };
-            let mut derived: Vec<&str> = model.lines().filter(is_derived).collect();
-            fastrand::Rng::with_seed(1).shuffle(&mut derived);
-            let folder = Folder::with(&text);
-            for fact in derived.iter().take(3) {
-                let explanation =
-                    folder.json(&format!("elarsc explain p.lars '{fact}' --format json"));
-                let steps = explanation["steps"].as_array().unwrap();
-                assert_eq!(format!("{}.", steps[0]["fact"].as_str().unwrap()), *fact);
-                steps.iter().for_each(|step| check_step(sample, &model, steps, step));
-
-                let mut is_founded = vec![false; steps.len()];
-                while let Some(step) = (0..steps.len()).find(|&step| {
-                    !is_founded[step]
-                        && premises(&steps[step]).iter().all(|&premise| is_founded[premise])
-                }) {
-                    is_founded[step] = true;
-                }
-                assert!(is_founded[0], "the proof of {fact} is circular");
-            }
-            (!derived.is_empty()).then_some(())
-        });
+        for_random_proofs(shape, check_step);
     }
+}
+
+#[test]
+fn with_temporal_operators_it_is_from_facts_that_hold() {
+    for_random_proofs(Shape::TEMPORAL, |_, model, _, step| {
+        let line = format!("{}.", step["fact"].as_str().unwrap());
+        assert!(model.lines().any(|holds| holds == line), "{line}");
+        assert!(step["given"] == true || step["rule"]["text"].is_string(), "{step}");
+    });
+}
+
+/// `check` is given the model, all steps of a proof, and each of them.
+fn for_random_proofs(shape: Shape, check: fn(&Sample, &str, &[Value], &Value)) {
+    for_samples(60, shape, |sample, _| {
+        let text = sample.text() + "#show e, g, p, q, r, s, z.\n";
+        let expected = Reference::new(&text).output().ok()?;
+        let model = lines(
+            &elarsc::compile("p", &text).unwrap().run(&[], &Options::default()).unwrap().facts,
+        );
+        assert_same(&model, &expected);
+        let is_derived = |line: &&str| {
+            !text.contains(&format!("\n{line}"))
+                && !text.contains(&format!("\n{}", line.split_once(' ').unwrap().1))
+        };
+        let mut derived: Vec<&str> = model.lines().filter(is_derived).collect();
+        fastrand::Rng::with_seed(1).shuffle(&mut derived);
+        let folder = Folder::with(&text);
+        for fact in derived.iter().take(3) {
+            let explanation = folder.json(&format!("elarsc explain p.lars '{fact}' --format json"));
+            let steps = explanation["steps"].as_array().unwrap();
+            assert_eq!(format!("{}.", steps[0]["fact"].as_str().unwrap()), *fact);
+            steps.iter().for_each(|step| check(sample, &model, steps, step));
+
+            let mut is_founded = vec![false; steps.len()];
+            while let Some(step) = (0..steps.len()).find(|&step| {
+                !is_founded[step]
+                    && premises(&steps[step]).iter().all(|&premise| is_founded[premise])
+            }) {
+                is_founded[step] = true;
+            }
+            assert!(is_founded[0], "the proof of {fact} is circular");
+        }
+        (!derived.is_empty()).then_some(())
+    });
 }

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::process::Stdio;
 
 use elarsc::Options;
-use elarsc_test_support::{Reference, Shape, assert_same, case_files, for_samples, lines};
+use elarsc_test_support::{Reference, assert_same, case_files, lines};
 use serde_json::Value;
 
 use crate::folder::Folder;
@@ -249,34 +249,6 @@ fn functions_at_the_edges_of_their_domains() {
         assert_eq!(Reference::new(&program).output().unwrap(), expected, "{call}");
         assert_eq!(Folder::with(&program).output("elarsc p.lars"), expected, "{call}");
     }
-}
-
-#[test]
-fn a_random_answer_has_a_proof_from_facts_that_hold() {
-    for_samples(60, Shape::TEMPORAL, |sample, _| {
-        let text = sample.text() + "#show e, g, p, q, r, s, z.\n";
-        Reference::new(&text).output().ok()?;
-        let compiled = elarsc::compile("p", &text).unwrap();
-        let model = lines(&compiled.run(&[], &Options::default()).unwrap().facts);
-        let is_derived = |line: &&str| {
-            !text.contains(&format!("\n{line}"))
-                && !text.contains(&format!("\n{}", line.split_once(' ').unwrap().1))
-        };
-        let mut derived: Vec<&str> = model.lines().filter(is_derived).collect();
-        fastrand::Rng::with_seed(1).shuffle(&mut derived);
-        let folder = Folder::with(&text);
-        for fact in derived.iter().take(3) {
-            let explanation = folder.json(&format!("elarsc explain p.lars '{fact}' --format json"));
-            let steps = explanation["steps"].as_array().unwrap();
-            assert_eq!(format!("{}.", steps[0]["fact"].as_str().unwrap()), *fact);
-            for step in steps {
-                let line = format!("{}.", step["fact"].as_str().unwrap());
-                assert!(model.lines().any(|holds| holds == line), "{line} in the proof of {fact}");
-                assert!(step["given"] == true || step["rule"]["text"].is_string(), "{step}");
-            }
-        }
-        (!derived.is_empty()).then_some(())
-    });
 }
 
 #[test]

@@ -67,16 +67,26 @@ impl Unit {
                 Box::new(Total::new(total, arity, horizon, totals, results, &mut engine.dictionary))
             }
         };
+        let ports = vec![Port::new(definition.source, &definition.columns, false, engine)];
+        Unit { totals, ..Unit::around(operator, ports, definition, engine.horizon) }
+    }
+
+    fn around(
+        operator: Box<dyn Operator>,
+        ports: Vec<Port>,
+        definition: signals::Operator,
+        horizon: Time,
+    ) -> Unit {
         Unit {
-            totals,
+            totals: 0,
             takes_pulses: operator.takes_pulses(),
             operator,
             latch: None,
-            ports: vec![Port::new(definition.source, &definition.columns, false, engine)],
+            ports,
             delayed: Inbox::default(),
             ending: Inbox::default(),
-            row: vec![Id::default(); arity],
-            horizon: engine.horizon,
+            row: vec![Id::default(); definition.columns.len()],
+            horizon,
             work: 0,
             definition,
         }
@@ -89,12 +99,9 @@ impl Unit {
             Port::new(input.source, &input.columns, position >= latch.sets.len(), engine)
         };
         let table = TableId::of(target, Layer::PRESENT);
-        Unit {
-            ports: latch.inputs().enumerate().map(port).collect(),
-            operator: Box::new(Latch::new(latch.key.clone(), definition.columns.len(), table)),
-            latch: Some(latch),
-            ..Unit::new(definition, 0, engine)
-        }
+        let ports = latch.inputs().enumerate().map(port).collect();
+        let operator = Box::new(Latch::new(latch.key.clone(), definition.columns.len(), table));
+        Unit { latch: Some(latch), ..Unit::around(operator, ports, definition, engine.horizon) }
     }
 
     /// Forgets all that it has taken.
