@@ -50,7 +50,8 @@ fn they_share_the_file_and_the_timeline() {
 #[test]
 fn a_large_closure_is_what_a_search_finds() {
     let mut random = Rng::with_seed(1);
-    let edges: Vec<(u64, u64)> = (0..900).map(|_| (random.u64(..450), random.u64(..450))).collect();
+    let edges: Vec<(u64, u64)> =
+        (0..1800).map(|_| (random.u64(..450), random.u64(..450))).collect();
     let mut expected = String::new();
     for from in 0..450 {
         let (mut reached, mut pending) = (BTreeSet::new(), vec![from]);
@@ -62,7 +63,7 @@ fn a_large_closure_is_what_a_search_finds() {
     }
     assert!(expected.lines().count() > 100_000);
     let folder = Folder::with(CLOSURE);
-    folder.write("d.lars", lines(900, |it| format!("@0 edge{:?}.", edges[it as usize])));
+    folder.write("d.lars", lines(1800, |it| format!("@0 edge{:?}.", edges[it as usize])));
     // Both drivers, and a stream.
     for command in [
         "elarsc p.lars --data d.lars",
@@ -85,7 +86,7 @@ fn nulls_negation_and_new_values_do_not_depend_on_them() {
     let mut random = Rng::with_seed(2);
     folder.write(
         "d.lars",
-        lines(40_000, |_| format!("item({}, {}).", random.u32(..30_000), random.u32(..40_000))),
+        lines(70_000, |_| format!("item({}, {}).", random.u32(..50_000), random.u32(..70_000))),
     );
     let answers = on_any_threads(&folder, "elarsc p.lars --data d.lars");
     assert!(answers.lines().count() > 100_000);
@@ -101,7 +102,7 @@ fn a_failure_in_a_shared_round_is_reported() {
     let folder = Folder::with("q(X * X) :- n(X).");
     folder.write(
         "d.lars",
-        lines(50_000, |it| format!("n({}).", if it == 45_000 { 1 << 60 } else { it })),
+        lines(90_000, |it| format!("n({}).", if it == 85_000 { 1 << 60 } else { it })),
     );
     folder.fails("elarsc p.lars --data d.lars --threads 3", 1, &["E0501", "p.lars:1:1"]);
     folder.fails("elarsc p.lars --data d.lars --threads 3 --max-facts 30000", 3, &["E0502"]);

@@ -24,7 +24,7 @@ const FIRST_PART: usize = 64;
 const LARGEST_PART: usize = 2048;
 const STEPS_PER_PART: u64 = 1 << 13;
 /// The team is called for a rest of so many steps.
-const WORTH_SHARING: u64 = 1 << 15;
+const WORTH_SHARING: u64 = 1 << 17;
 /// A thread keeps at most about so many matches, and the annex has at most so many rows.
 const ROWS_PER_WAVE: usize = 1 << 18;
 /// A guess must not take much memory.

@@ -21,8 +21,8 @@ pub struct Slots {
     entries: Vec<AtomicU64>,
     /// How many more numbers it can take.
     room: usize,
-    /// Whether it has been cleared. Then it is in steady use, and worth more room.
-    is_reused: bool,
+    /// With up to so many slots it is kept sparse. Only a table that has been cleared is worth that.
+    sparse_up_to: u32,
 }
 
 /// Where a search has ended.
@@ -88,7 +88,7 @@ impl Clone for Slots {
 
 impl Slots {
     fn capacity(&self, slots: usize) -> usize {
-        if self.is_reused && slots <= SMALL { slots / 4 } else { slots / 8 * 5 }
+        if slots <= self.sparse_up_to as usize { slots / 4 } else { slots / 8 * 5 }
     }
 
     /// How many numbers it has.
@@ -240,16 +240,26 @@ impl Slots {
 
     /// Also gives back the room that a past burst needed, since clearing costs its size.
     pub fn clear(&mut self) {
-        if self.entries.len() > 1024 + 32 * self.len() {
-            *self = Slots { is_reused: true, ..Slots::default() };
-        } else if !self.is_empty() {
-            self.entries.iter_mut().for_each(|entry| *entry.get_mut() = EMPTY);
-            self.is_reused = true;
-            self.room = self.capacity(self.entries.len());
-        }
+        self.clear_to(SMALL / 8);
     }
 
-    /// The same at the cost of its numbers rather than of its size, given the hashes of all.
+    /// The same for one that is filled anew at each time point, and so has the caches to itself meanwhile.
+    pub fn clear_for_rewriting(&mut self) {
+        self.clear_to(SMALL);
+    }
+
+    fn clear_to(&mut self, sparse_up_to: usize) {
+        let len = self.len();
+        if self.entries.len() > 1024 + 32 * len {
+            self.entries = Vec::new();
+        } else if len > 0 {
+            self.entries.iter_mut().for_each(|entry| *entry.get_mut() = EMPTY);
+        }
+        self.sparse_up_to = sparse_up_to as u32;
+        self.room = self.capacity(self.entries.len());
+    }
+
+    /// Clears it at the cost of its numbers rather than of its size, given the hashes of all.
     #[inline]
     pub fn clear_by(&mut self, hashes: impl Iterator<Item = u64>) {
         for hash in hashes {

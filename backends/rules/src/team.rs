@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Fewer simple items than this are done before another thread is awake.
-const WORTH_SHARING: usize = 1 << 15;
+const WORTH_SHARING: usize = 1 << 16;
 const ITEMS_PER_PART: usize = 1 << 13;
 const ITEMS_AHEAD: usize = 4;
 /// As much as the main thread has, since the compiler recurses as deep as rules are nested.

@@ -2,7 +2,6 @@
 //!
 //! That time point is computed twice: with all its facts, and with only those that last.
 
-use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::time::Duration;
 
@@ -20,7 +19,8 @@ use crate::compiler::rewrite::{Rewriting, Timeline, rewrite};
 use crate::diagnostics::{Diagnostic, codes};
 use crate::io::output::spell_atom;
 
-/// A hint must not cost much: past this many given or derived facts, or this time, there is none.
+/// A hint must not cost much: past this many windows, given or derived facts, or this time, there is none.
+const MOST_PROBES: usize = 200;
 const MOST_FACTS: usize = 50_000;
 const LONGEST: Duration = Duration::from_secs(2);
 
@@ -45,9 +45,9 @@ impl Job<'_> {
     }
 
     fn early_always(&self) -> Option<Vec<Diagnostic>> {
-        let mut program = Cow::Borrowed(&self.program);
+        (1..=MOST_PROBES).contains(&windows(&self.program).count()).then_some(())?;
+        let mut program = self.program.clone();
         let probes = add_probes(&self.program, &mut program);
-        probes.first()?;
         let outputs: Vec<_> = probes.iter().flat_map(|probe| [probe.fires, probe.holds]).collect();
         let origin = program.clock.origin.unwrap_or(0);
         let timeline = Timeline { first: 0, last: self.problem.horizon, origin };
@@ -104,31 +104,31 @@ impl Job<'_> {
     }
 }
 
-fn add_probes<'a>(source: &'a Program, program: &mut Cow<'_, Program>) -> Vec<Probe<'a>> {
-    let mut probes = Vec::new();
-    for rule in &source.rules {
-        for literal in &rule.body {
-            let LiteralKind::Holds(Temporal { when: When::Always(size @ 1..), atom: Some(atom) }) =
-                &literal.kind
-            else {
-                continue;
-            };
-            let program = program.to_mut();
-            let [fires, holds] = [rule.body.clone(), vec![literal.clone()]].map(|body| {
-                let predicate = PredicateId::new(program.predicates.len());
-                let name = format!("?{}", predicate.index());
-                program
-                    .predicates
-                    .push(Predicate { name, ..source.predicate(atom.predicate).clone() });
-                let atom = Atom { predicate, ..atom.clone() };
-                let head = vec![Placed { time: Linear::from(NOW).into(), window: None, atom }];
-                program.rules.push(Rule { head, body, existentials: Vec::new(), ..rule.clone() });
-                predicate
-            });
-            probes.push(Probe { literal, atom, size: *size, fires, holds });
+/// Each positive `always` with its rule, its atom and its size.
+fn windows(program: &Program) -> impl Iterator<Item = (&Rule, &Literal, &Atom, Time)> {
+    let literals = program.rules.iter().flat_map(|rule| rule.body.iter().map(move |it| (rule, it)));
+    literals.filter_map(|(rule, literal)| match &literal.kind {
+        LiteralKind::Holds(Temporal { when: When::Always(size @ 1..), atom: Some(atom) }) => {
+            Some((rule, literal, atom, *size))
         }
-    }
-    probes
+        _ => None,
+    })
+}
+
+fn add_probes<'a>(source: &'a Program, program: &mut Program) -> Vec<Probe<'a>> {
+    let probe = |(rule, literal, atom, size): (&Rule, &'a Literal, &'a Atom, Time)| {
+        let [fires, holds] = [rule.body.clone(), vec![literal.clone()]].map(|body| {
+            let predicate = PredicateId::new(program.predicates.len());
+            let name = format!("?{}", predicate.index());
+            program.predicates.push(Predicate { name, ..source.predicate(atom.predicate).clone() });
+            let atom = Atom { predicate, ..atom.clone() };
+            let head = vec![Placed { time: Linear::from(NOW).into(), window: None, atom }];
+            program.rules.push(Rule { head, body, existentials: Vec::new(), ..rule.clone() });
+            predicate
+        });
+        Probe { literal, atom, size, fires, holds }
+    };
+    windows(source).map(probe).collect()
 }
 
 fn warning(probe: &Probe<'_>, fact: &str, clock: Clock) -> Diagnostic {

@@ -381,8 +381,10 @@ impl Table {
 
     fn truncate(&mut self, len: usize) {
         self.cells.truncate(len * self.arity);
-        if self.hashed > 0 {
-            self.set.clear();
+        match (self.hashed, len) {
+            (0, _) => {}
+            (_, 0) => self.set.clear_for_rewriting(),
+            _ => self.set.clear(),
         }
         self.len = len as u32;
         self.hashed = 0;

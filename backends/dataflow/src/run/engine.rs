@@ -21,8 +21,8 @@ use crate::plan::{Plan, Port};
 use crate::row::{Diff, PULSE, Row, Update};
 
 const FACTS_PER_ROUND: usize = 1 << 13;
-/// A recursion costs more for each fact, the more time points it works on at once.
-const FACTS_PER_RECURSIVE_ROUND: usize = 1 << 9;
+/// A recursion takes more memory, the more time points it works on at once.
+const FACTS_PER_RECURSIVE_ROUND: usize = 1 << 11;
 /// How often it looks at its limits while it waits.
 const NAP: Duration = Duration::from_millis(20);
 const SWEEP_WEIGHT: usize = 4096;

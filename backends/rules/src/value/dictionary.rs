@@ -442,7 +442,7 @@ mod tests {
     fn absorbed_values_keep_their_identity() {
         let text = |number: usize| Value::Text(format!("the text number {number}"));
         let (mut all, team) = (Dictionary::default(), Team::new(2));
-        for numbers in [0..10, 5..40_000, 0..9, 30_000..50_000, 35_000..60_000] {
+        for numbers in [0..10, 5..40_000, 0..9, 30_000..100_000, 95_000..110_000] {
             let values: Vec<Value> = numbers.map(text).chain(samples()).collect();
             let mut part = Dictionary::default();
             let ids: Vec<Id> = values.iter().map(|value| part.intern(value)).collect();
