@@ -31,7 +31,7 @@ pub struct Stepper {
     outlet: Outlet,
     circuit: Circuit,
     has_started: bool,
-    /// The nodes that have run in this time point.
+    /// The nodes that have something to commit in this time point.
     ran: Vec<usize>,
     moves: Moves,
     pinned: Marks,
@@ -139,6 +139,9 @@ impl Stepper {
                     wiring.agenda.set_timer(node, unit.run(engine));
                     let target = unit.definition.target;
                     let signals = &engine.tables[target].signals;
+                    if signals.touched.is_empty() {
+                        continue;
+                    }
                     if signals.changes() > 0 {
                         if let Some(latch) = unit.latch.as_ref().filter(|latch| !latch.is_helper) {
                             engine.meter.count_facts(signals.started.len() as u64, latch.span)?;

@@ -1,5 +1,6 @@
 //! The operators of a circuit, one to a file. Each owns the table that it writes.
 
+mod arrivals;
 mod calendar;
 mod delay;
 mod gate;

@@ -8,15 +8,16 @@ use elarsc_rules::{
     Accumulator, Dictionary, Edge, Id, Marks, Memory, Run, Settled, Summary, Time, signals,
 };
 
+use super::arrivals::Arrivals;
 use super::operator::{Operator, Output};
 use super::sample::Sample;
-use crate::forward::agenda::NEVER;
 use crate::store::{Moves, Table, Tally, Totals};
 
 pub struct Total {
     groups: Groups,
     sample: Sample,
-    /// The stamped tuples by when they leave, each with its group and its first term.
+    arrivals: Arrivals,
+    /// The tuples that were stamped or came as pulses, by when they leave, each with its group and its first term.
     leaving: VecDeque<(Time, u32, Id)>,
     horizon: Time,
     /// Whether it has counted tuples that are not among those, since they never leave.
@@ -41,7 +42,24 @@ impl Groups {
             totals.results.push([totals.empty; 2]);
             self.accumulators.push(Accumulator::new(function));
         }
-        (index, if function == Summary::Count { Id::default() } else { row[group] })
+        (index, self.term(row))
+    }
+
+    #[inline]
+    fn term(&self, row: &[Id]) -> Id {
+        let signals::Total { function, group, .. } = self.definition;
+        if function == Summary::Count { Id::default() } else { row[group] }
+    }
+
+    #[inline]
+    fn arrive(&mut self, row: &[Id], arrivals: &mut Arrivals, output: &mut Output<'_>) {
+        let is_its_own =
+            |&group: &u32| output.table.row(group).iter().zip(row).all(|(a, b)| a == b);
+        let (group, term) = match arrivals.last_group().filter(is_its_own) {
+            Some(group) => (group, self.term(row)),
+            None => self.locate(row, output),
+        };
+        arrivals.add(group, term, output.dictionary);
     }
 
     #[inline]
@@ -77,11 +95,13 @@ impl Total {
         dictionary: &mut Dictionary,
     ) -> Total {
         let nothing = Accumulator::new(definition.function);
+        let arrivals = Arrivals::new(definition.function);
         let groups = Groups { definition, position, accumulators: Vec::new() };
         *totals = Totals { results: Vec::new(), empty: groups.tally(&nothing, dictionary) };
         Total {
             groups,
             sample: Sample::new(arity),
+            arrivals,
             leaving: VecDeque::new(),
             horizon,
             has_settled: false,
@@ -91,15 +111,16 @@ impl Total {
     /// Lets the tuples of this time point enter and the oldest leave, and returns when more will.
     #[inline]
     fn slide(&mut self, size: Time, now: Time, output: &mut Output<'_>) -> Time {
-        let next = self.sample.drain(now, |row| {
-            let (group, term) = self.groups.locate(row, output);
+        let next =
+            self.sample.drain(now, |row| self.groups.arrive(row, &mut self.arrivals, output));
+        for (group, term) in self.arrivals.drain() {
             self.groups.count(group, term, true, output);
             if now + size < self.horizon {
                 self.leaving.push_back((now + size + 1, group, term));
             } else {
                 self.has_settled = true;
             }
-        });
+        }
         while let Some((_, group, term)) = self.leaving.pop_front_if(|(end, ..)| *end <= now) {
             self.groups.count(group, term, false, output);
         }
@@ -136,21 +157,19 @@ impl Total {
 }
 
 impl Operator for Total {
-    fn takes_pulses(&self) -> bool {
-        self.groups.definition.stamps.is_some()
-    }
-
     fn take(&mut self, edge: Edge, row: &[Id], _: Time, output: &mut Output<'_>) {
-        if self.takes_pulses() {
+        if self.groups.definition.stamps.is_some() {
             return self.sample.take(edge, row);
+        }
+        if edge == Edge::Pulse {
+            return self.groups.arrive(row, &mut self.arrivals, output);
         }
         let (group, term) = self.groups.locate(row, output);
         self.groups.count(group, term, edge == Edge::Start, output);
     }
 
     fn flush(&mut self, now: Time, output: &mut Output<'_>) -> Time {
-        let next =
-            self.groups.definition.stamps.map_or(NEVER, |size| self.slide(size, now, output));
+        let next = self.slide(self.groups.definition.stamps.unwrap_or(0), now, output);
         let signals = &mut output.table.signals;
         for position in 0..signals.touched.len() {
             let group = signals.touched[position];
