@@ -75,6 +75,25 @@ fn a_large_closure_is_what_a_search_finds() {
 }
 
 #[test]
+fn triggers_that_fire_together_give_what_each_gives_alone() {
+    let folder = Folder::with(
+        "exists I, J: a(K, I, fixed, K), b(J, I, V), c(7, J) :- item(K, V, _).\n\
+         exists I: d(I, V, I) :- b(_, _, V), not item(V, _, _).",
+    );
+    let answers = |command: &str, keys: std::ops::Range<u64>| -> BTreeSet<String> {
+        let items = |key| format!("@1 item(k{key}, {key}, x). @1 item(k{key}, {key}, y).\n");
+        folder.write("d.lars", keys.map(items).collect::<String>());
+        folder.output(command).lines().map(str::to_owned).collect()
+    };
+    for command in ["elarsc p.lars --data d.lars", "elarsc p.lars --data d.lars --time facts"] {
+        let alone: BTreeSet<String> =
+            (0..9).flat_map(|key| answers(command, key..key + 1)).collect();
+        assert_eq!(alone.len(), 36);
+        assert_eq!(answers(command, 0..9), alone);
+    }
+}
+
+#[test]
 fn nulls_negation_and_new_values_do_not_depend_on_them() {
     let folder = Folder::with(
         "exists I: badge(I, K), holder(K, I) :- item(K, _).\n\

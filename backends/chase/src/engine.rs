@@ -1,6 +1,6 @@
 //! What all tasks work on.
 
-use elarsc_rules::{Dictionary, Predicate, PredicateId, Request, Team, Time};
+use elarsc_rules::{Dictionary, Id, Predicate, PredicateId, Request, Team, Time};
 
 use crate::join::Scratch;
 use crate::meter::Meter;
@@ -16,6 +16,8 @@ pub struct Engine {
     pub annex: Annex,
     pub scratch: Scratch,
     pub digests: Vec<u128>,
+    /// The triggers that are being written: where each starts among the matches, and its first null.
+    pub firings: Vec<(usize, Id)>,
     /// The facts that got their first derivation, or lost their last founded one.
     pub shaken: Vec<(PredicateId, u32)>,
     pub horizon: Time,
@@ -40,6 +42,7 @@ impl Engine {
             annex: Annex::default(),
             scratch: Scratch::default(),
             digests: Vec::new(),
+            firings: Vec::new(),
             shaken: Vec::new(),
             horizon,
             now: 0,

@@ -1,9 +1,8 @@
 //! Writes the matches of a join to the heads of its rule.
 
-use elarsc_rules::{Dictionary, Failure, Id, Rows, Skolem, Sort, Var};
+use elarsc_rules::{Failure, Id, Rows};
 
 use crate::engine::Engine;
-use crate::join::gather;
 use crate::matches::Matches;
 use crate::plan::Query;
 use crate::store::{Support, TableId, hash};
@@ -19,22 +18,6 @@ pub enum Effect {
     /// It counts as one more derivation.
     Gain,
     Lose,
-}
-
-impl Query {
-    /// The digest of each match's trigger.
-    #[inline]
-    pub fn digests(&self, rows: Rows<'_>, dictionary: &Dictionary, digests: &mut Vec<u128>) {
-        let Some(Skolem { seed, frontier, time_offset, .. }) = &self.skolem else { return };
-        let shifted = |(&id, var): (&Id, &Var)| match self.sorts[var.index()] {
-            Sort::Time => Id::natural(id.bits() + time_offset),
-            Sort::Value => id,
-        };
-        digests.extend(rows.iter().map(|row| match time_offset {
-            0 => dictionary.digest(*seed, row[..frontier.len()].iter().copied()),
-            _ => dictionary.digest(*seed, row.iter().zip(frontier).map(shifted)),
-        }));
-    }
 }
 
 impl Engine {
@@ -79,55 +62,6 @@ impl Engine {
             _ => table.insert_all(matches.rows(), &self.team),
         }
         table.len() - before
-    }
-
-    /// For a rule with nulls, or with several heads. Returns the new facts, and the matches that were written.
-    #[inline(never)]
-    fn fire(
-        &mut self,
-        query: &Query,
-        registers: &mut [Id],
-        rows: Rows<'_>,
-        digests: &[u128],
-    ) -> (u32, usize) {
-        let Engine { tables, dictionary, scratch, .. } = self;
-        // If no other rule makes these nulls and none was given, a trigger that is known has fired.
-        // Going forward the present is part of each trigger, so only this fixpoint can have met it.
-        let is_sole_maker = query.owns_nulls && !dictionary.has_given_triggers();
-        let (mut facts, mut written) = (0, 0);
-        for (position, row) in rows.iter().enumerate() {
-            query.emitted.iter().zip(row).for_each(|(var, &id)| registers[var.index()] = id);
-            let mut has_new_nulls = false;
-            if let Some(skolem) = &query.skolem {
-                let digest = digests[position];
-                let first = match is_sole_maker {
-                    true if query.has_distinct_matches => Some(dictionary.new_trigger(digest)),
-                    true if query.present.is_some() => dictionary.young_trigger(digest),
-                    _ => {
-                        let first;
-                        (first, has_new_nulls) = dictionary.trigger(digest);
-                        (has_new_nulls || !is_sole_maker).then_some(first)
-                    }
-                };
-                let Some(first) = first else { continue };
-                has_new_nulls |= is_sole_maker;
-                for (position, var) in skolem.existentials.iter().enumerate() {
-                    registers[var.index()] = first.sibling(position);
-                }
-            }
-            written += 1;
-            for head in &query.heads {
-                let table = TableId::of(head.predicate, head.layer);
-                if has_new_nulls && head.is_fresh {
-                    tables[table].push_from(registers, &head.columns);
-                    facts += 1;
-                } else {
-                    gather(&mut scratch.row, registers, &head.columns);
-                    facts += u32::from(tables.insert(table, &scratch.row));
-                }
-            }
-        }
-        (facts, written)
     }
 
     /// A rule whose matches are counted has one head atom, and no nulls.

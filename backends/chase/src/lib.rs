@@ -11,6 +11,7 @@ mod join;
 mod load;
 mod matches;
 mod meter;
+mod nulls;
 mod plan;
 mod round;
 mod scan;

@@ -113,6 +113,15 @@ impl Table {
         self.len += rows.len() as u32;
     }
 
+    /// Adds so many rows, and returns their cells. Those must be filled with rows that are not in the table.
+    #[inline]
+    pub fn grow(&mut self, rows: usize) -> &mut [Id] {
+        let start = self.cells.len();
+        self.cells.resize(start + rows * self.arity, Id::default());
+        self.len += rows as u32;
+        &mut self.cells[start..]
+    }
+
     /// Makes room for so many more rows, and if they `are_looked_up` for finding them. That spares
     /// growing step by step.
     pub fn expect(&mut self, rows: usize, are_looked_up: bool, team: &Team) {
